@@ -1,0 +1,89 @@
+#include "narrowing.hpp"
+#include "python.hpp"
+#include "twins.hpp"
+#include "usable.hpp"
+#include "walker.hpp"
+
+namespace tkpm {
+namespace {
+
+using Ends = Input<Index>;
+
+const bool* flags(const Edges& g, const Input<bool>& mask) {
+    require(mask.size() == size_t(g.m), "one flag per edge is needed");
+    return mask.data();
+}
+
+std::vector<Step> match_of(const Edges& g, const Input<Narrow>& matching) {
+    std::vector<Step> match(g.n, {none, none});
+    require(2 * matching.size() == size_t(g.n), "not a perfect matching");
+    for (size_t i = 0; i < matching.size(); ++i) {
+        require(0 <= matching(i) && matching(i) < g.m, "not an edge");
+        const Index e = Index(matching(i));
+        require(match[g.u[e]].to == none && match[g.v[e]].to == none, "not a matching");
+        match[g.u[e]] = {g.v[e], e}, match[g.v[e]] = {g.u[e], e};
+    }
+    return match;
+}
+
+nb::object find_twins(Index n, const Ends& u, const Ends& v, nb::handle check) {
+    const Edges g = edges_of(n, u, v);
+    return to_numpy(without_gil(check, [&](Watch& watch) { return twin_labels(g, watch); }));
+}
+
+nb::tuple find_components(Index n, const Ends& u, const Ends& v, const Input<bool>& marked, nb::handle check) {
+    const Edges g = edges_of(n, u, v);
+    const bool* on = flags(g, marked);
+    auto c = without_gil(check, [&](Watch& watch) { return components(g, on, watch); });
+    return nb::make_tuple(to_numpy(std::move(c.label)), to_numpy(std::move(c.modulus)));
+}
+
+nb::object find_usable(Index n, const Ends& u, const Ends& v, const Input<Narrow>& matching, Narrow budget,
+                       nb::handle check) {
+    const Edges g = edges_of(n, u, v);
+    std::vector<Index> mate;
+    for (const Step& step : match_of(g, matching)) mate.push_back(step.to);
+    return to_mask(without_gil(check, [&](Watch& watch) { return usable_edges(g, mate, budget, watch); }));
+}
+
+nb::object narrow(const Ends& order, const Ends& u, const Ends& v, Index enough, Narrow budget, nb::handle check) {
+    const Edges g = edges_of(Index(order.size()), u, v);
+    std::vector<Index> start(order.data(), order.data() + g.n), sorted = start;
+    std::sort(sorted.begin(), sorted.end());
+    for (Index i = 0; i < g.n; ++i) require(sorted[i] == i, "not a permutation");
+    return to_numpy(without_gil(check, [&](Watch& watch) { return Narrower(g, start, watch).run(enough, budget); }));
+}
+
+// A Walker with the arrays that it was built from.
+struct BoundWalker {
+    BoundWalker(Index n, Ends u_, Ends v_, const Input<bool>& red, nb::handle check)
+        : u(std::move(u_)), v(std::move(v_)), g(edges_of(n, u, v)),
+          walker(without_gil(check, [&, on = flags(g, red)](Watch& watch) { return Walker(g, on, watch); })) {}
+
+    nb::object walk(const Input<Narrow>& start, Index target, Narrow budget, nb::handle check) {
+        walker.place(match_of(g, start));
+        if (g.n) without_gil(check, [&](Watch& watch) { return walker.walk(target, budget, watch); });
+        std::vector<Narrow> edges;
+        for (Index x = 0; x < g.n; ++x)
+            if (x < walker.match()[x].to) edges.push_back(walker.match()[x].edge);
+        return to_numpy(std::move(edges));
+    }
+
+    Ends u, v;
+    Edges g;
+    Walker walker;
+};
+
+}  // namespace
+
+void bind_structure(nb::module_& m) {
+    m.def("twin_labels", &find_twins);
+    m.def("components", &find_components);
+    m.def("usable_edges", &find_usable);
+    m.def("narrow", &narrow);
+    nb::class_<BoundWalker>(m, "Walker")
+        .def(nb::init<Index, Ends, Ends, const Input<bool>&, nb::handle>())
+        .def("walk", &BoundWalker::walk);
+}
+
+}  // namespace tkpm

@@ -1,0 +1,72 @@
+// A graph as an edge list, and as adjacency lists.
+#pragma once
+
+#include <vector>
+
+#include "numbers.hpp"
+#include "watch.hpp"
+
+namespace tkpm {
+
+// Edge e joins u[e] != v[e]. Parallel edges are allowed. The arrays belong to the caller.
+struct Edges {
+    Index n, m;
+    const Index *u, *v;
+
+    Index other(Index e, Index end) const { return u[e] ^ v[e] ^ end; }
+};
+
+template <class T> struct Span {
+    const T *first, *last;
+    const T* begin() const { return first; }
+    const T* end() const { return last; }
+    Index size() const { return Index(last - first); }
+};
+
+// For each node, the arcs that leave it.
+template <class Arc> class Adjacency {
+public:
+    // `make(e, head)` gives the arc of edge e that points at `head`. O(n + m).
+    template <class Make>
+    Adjacency(const Edges& g, Watch& watch, Make make) : first_(g.n + 2), arcs_(2 * size_t(g.m)) {
+        for (Index e = 0; e < g.m; ++e) ++first_[g.u[e] + 2], ++first_[g.v[e] + 2];
+        for (Index x = 0; x < g.n; ++x) first_[x + 2] += first_[x + 1];
+        for (Index e = 0; e < g.m; ++e) {
+            arcs_[first_[g.u[e] + 1]++] = make(e, g.v[e]);
+            arcs_[first_[g.v[e] + 1]++] = make(e, g.u[e]);
+            if (e % 1024 == 0) watch.tick(1024);
+        }
+    }
+
+    Index nodes() const { return Index(first_.size()) - 2; }
+    size_t arcs() const { return arcs_.size(); }
+    Span<Arc> operator[](Index x) const {
+        return {arcs_.data() + first_[x], arcs_.data() + first_[x + 1]};
+    }
+
+private:
+    std::vector<Index> first_;
+    std::vector<Arc> arcs_;
+};
+
+inline Adjacency<Index> neighbours(const Edges& g, Watch& watch) {
+    return {g, watch, [](Index, Index head) { return head; }};
+}
+
+struct Step {
+    Index to, edge;
+};
+
+inline Adjacency<Step> steps(const Edges& g, Watch& watch) {
+    return {g, watch, [](Index e, Index head) { return Step{head, e}; }};
+}
+
+// Weights are doubled so that the duals stay integers.
+template <class W> struct Arc {
+    Index to, edge;
+    W twice;
+};
+
+template <class W> using Network = Adjacency<Arc<W>>;
+
+}  // namespace tkpm

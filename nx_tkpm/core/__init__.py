@@ -1,0 +1,1 @@
+"""Reading graphs, scaling weights, results, errors, and the clock."""

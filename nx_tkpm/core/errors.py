@@ -1,0 +1,70 @@
+"""The public exceptions, and help with wording messages."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import networkx as nx
+
+
+class NoPerfectMatching(nx.NetworkXUnfeasible):  # type: ignore[misc]
+    """The graph has no perfect matching.
+
+    Attributes
+    ----------
+    barrier : frozenset
+        The proof: removing these nodes leaves more components of odd size than there are nodes
+        in the barrier. It may be empty. Hidden and forbidden pairs do not count as edges.
+    """
+
+    __module__ = "nx_tkpm"
+
+    def __init__(self, message: str = "", barrier: Iterable[Hashable] = ()) -> None:
+        super().__init__(message)
+        self.barrier = frozenset(barrier)
+
+
+class NoExactMatching(nx.NetworkXUnfeasible):  # type: ignore[misc]
+    """There are perfect matchings, but none with the wanted number of red edges.
+
+    Attributes
+    ----------
+    certain : bool
+        True if that is proven; False if it is wrong with probability below ``2**-40``.
+    """
+
+    __module__ = "nx_tkpm"
+
+    def __init__(self, message: str = "", certain: bool = True) -> None:
+        super().__init__(message)
+        self.certain = certain
+
+
+class TimeLimitExceeded(TimeoutError):
+    """The time limit passed before there was anything to return. This is not a "no"."""
+
+    __module__ = "nx_tkpm"
+
+
+def a_few(items: Sequence[Any], most: int = 5) -> str:
+    """The first items as a phrase: "1, 2, 3 and 8 more"."""
+    words = [repr(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def too_much_work(what: str, size: float, unit: str, limit: int, way_out: str) -> ValueError:
+    """The refusal of work past a stated limit."""
+    amount = f"{size:,.0f}" if size < 1e12 else f"{size:.1e}" if size < 1e30 else "over 1e+30"
+    return ValueError(f"{what} {amount} {unit}, and the limit is {limit:,}. {way_out}")
+
+
+def missing_extra(feature: str, package: str, extra: str) -> ImportError:
+    return ImportError(
+        f"{feature} needs {package}. Install it with `pip install {package}`, or as the extra "
+        f"nx-tkpm[{extra}]."
+    )

@@ -1,0 +1,62 @@
+"""The state of one call: its deadline, its counters and its progress bar."""
+
+import logging
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, Self
+
+from .arguments import real_number
+from .errors import TimeLimitExceeded
+
+log = logging.getLogger("nx_tkpm")
+
+
+class Run:
+    """Nothing is shared between runs, so calls from several threads do not meet."""
+
+    def __init__(self, time_limit: float | None = None, progress: bool = False) -> None:
+        self.stats: Counter[str] = Counter()
+        self.unscale: Callable[[int], float] = float
+        self._seconds = math.inf if time_limit is None else real_number("time_limit", time_limit)
+        if not self._seconds >= 0:
+            raise ValueError(f"time_limit must be a number of seconds >= 0, not {time_limit!r}")
+        self.limited = time_limit is not None
+        self._deadline = time.monotonic() + self._seconds
+        self._bar: Any = None
+        if progress:
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(desc="nx_tkpm", unit=" solves", miniters=0)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            self._show()
+            self._bar.close()
+
+    def check(self) -> None:
+        """Raise TimeLimitExceeded once the time is up. Every loop of unknown length calls this."""
+        if self._bar is not None:
+            self._show()
+        if time.monotonic() >= self._deadline:
+            raise TimeLimitExceeded(
+                f"the time limit of {self._seconds:g} s passed before there was an answer"
+            )
+
+    def report(self, value: int, bound: int) -> None:
+        """Tell of the best value so far and the bound, both as scaled weights."""
+        if self._bar is not None or log.isEnabledFor(logging.DEBUG):
+            gap = abs(bound - value) / max(abs(bound), abs(value), 1)
+            self.note(f"best={self.unscale(value):.10g}, gap={100 * gap:.3g}%")
+
+    def note(self, text: str) -> None:
+        log.debug("%s after %d solves", text, self.stats["matchings"])
+        if self._bar is not None:
+            self._bar.set_postfix_str(text, refresh=False)
+
+    def _show(self) -> None:
+        self._bar.update(self.stats["matchings"] - self._bar.n)

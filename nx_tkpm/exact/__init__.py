@@ -1,0 +1,1 @@
+"""Exact matching: perfect matchings with exactly k red edges."""

@@ -1,0 +1,1 @@
+"""Twins, prototypes and bandwidth."""

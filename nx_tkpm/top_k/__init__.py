@@ -1,0 +1,1 @@
+"""Top-k perfect matching: the public functions, and a file for each algorithm."""
