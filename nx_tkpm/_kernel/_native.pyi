@@ -72,9 +72,15 @@ class Solution:
     def slack_at_most(self, u: _Nodes, v: _Nodes, weights: Integers, limit: int, /) -> _Mask: ...
 
 class Walker:
-    def __init__(self, n: int, u: _Nodes, v: _Nodes, red: _Mask, check: _Check, /) -> None: ...
-    def walk(self, start: _Places, target: int, budget: int, check: _Check, /) -> _Places:
-        """A perfect matching whose red count is as near `target` as local search gets."""
+    """A perfect matching that local search moves towards a wanted number of red edges."""
+
+    def __init__(
+        self, n: int, u: _Nodes, v: _Nodes, red: _Mask, start: _Places, check: _Check, /
+    ) -> None: ...
+    def place(self, matching: _Places, /) -> None: ...
+    def walk(self, target: int, budget: int, check: _Check, /) -> bool:
+        """True on arrival; False after `budget` steps without getting closer."""
+    def edges(self) -> _Places: ...
 
 def solve(
     n: int,

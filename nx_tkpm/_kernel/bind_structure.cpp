@@ -54,15 +54,21 @@ nb::object narrow(const Ends& order, const Ends& u, const Ends& v, Index enough,
     return to_numpy(without_gil(check, [&](Watch& watch) { return Narrower(g, start, watch).run(enough, budget); }));
 }
 
-// A Walker with the arrays that it was built from.
+// A Walker with the arrays that it was built from. One thread at a time may use it.
 struct BoundWalker {
-    BoundWalker(Index n, Ends u_, Ends v_, const Input<bool>& red, nb::handle check)
+    BoundWalker(Index n, Ends u_, Ends v_, const Input<bool>& red, const Input<Narrow>& start, nb::handle check)
         : u(std::move(u_)), v(std::move(v_)), g(edges_of(n, u, v)),
-          walker(without_gil(check, [&, on = flags(g, red)](Watch& watch) { return Walker(g, on, watch); })) {}
+          walker(without_gil(check, [&, on = flags(g, red)](Watch& watch) { return Walker(g, on, watch); })) {
+        place(start);
+    }
 
-    nb::object walk(const Input<Narrow>& start, Index target, Narrow budget, nb::handle check) {
-        walker.place(match_of(g, start));
-        if (g.n) without_gil(check, [&](Watch& watch) { return walker.walk(target, budget, watch); });
+    void place(const Input<Narrow>& matching) { walker.place(match_of(g, matching)); }
+
+    bool walk(Index target, Narrow budget, nb::handle check) {
+        return without_gil(check, [&](Watch& watch) { return walker.walk(target, g.n ? budget : 0, watch); });
+    }
+
+    nb::object edges() const {
         std::vector<Narrow> edges;
         for (Index x = 0; x < g.n; ++x)
             if (x < walker.match()[x].to) edges.push_back(walker.match()[x].edge);
@@ -82,8 +88,10 @@ void bind_structure(nb::module_& m) {
     m.def("usable_edges", &find_usable);
     m.def("narrow", &narrow);
     nb::class_<BoundWalker>(m, "Walker")
-        .def(nb::init<Index, Ends, Ends, const Input<bool>&, nb::handle>())
-        .def("walk", &BoundWalker::walk);
+        .def(nb::init<Index, Ends, Ends, const Input<bool>&, const Input<Narrow>&, nb::handle>())
+        .def("place", &BoundWalker::place)
+        .def("walk", &BoundWalker::walk)
+        .def("edges", &BoundWalker::edges);
 }
 
 }  // namespace tkpm

@@ -22,9 +22,7 @@ public:
         count_ /= 2;
     }
 
-    Index nodes() const { return g_.nodes(); }
     const std::vector<Step>& match() const { return match_; }
-    Index count() const { return count_; }
 
     // Moves the count to `target`, or gives up after about `budget` steps without getting closer.
     bool walk(Index target, Narrow budget, Watch& watch) {

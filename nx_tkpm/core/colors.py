@@ -17,7 +17,11 @@ def _equal(color: Any, red: Any) -> bool:
 
 
 def _spelling(color: Any) -> str:
-    return (color.decode(errors="replace") if isinstance(color, bytes) else str(color)).strip().casefold()
+    return (
+        (color.decode(errors="replace") if isinstance(color, bytes) else str(color))
+        .strip()
+        .casefold()
+    )
 
 
 def red_edges(colors: list[Any], red: Any) -> tuple[Mask, list[Any]]:

@@ -25,6 +25,8 @@ def dispatchable(function: F) -> F:
         return function(*args, **kwargs)
 
     vars(implementation)["__signature__"] = signature.replace(parameters=parameters)
+    implementation.__defaults__ = function.__defaults__
+    implementation.__kwdefaults__ = function.__kwdefaults__
 
     # The names are global: take ours back after a reload, and leave alone those of others.
     name, registry = function.__name__, nx.utils.backends._registered_algorithms

@@ -32,12 +32,16 @@ class Instance:
     red: Mask  # empty if no colours were read
     colors: list[Any]  # the colours that occur, for messages
 
-    def result(self, edges: Edges, bound: int, method: str, run: Run, k: int | None = None) -> Matching:
+    def result(
+        self, edges: Edges, bound: int, method: str, run: Run, k: int | None = None
+    ) -> Matching:
         """The matching, valued by its k heaviest edges. `bound` is on the scaled weights."""
         value, limit, optimal = self.weights.verdict(edges, bound, k)
         chosen = pairs(self.nodes, self.graph, edges)
         stats = {"matchings": 0, **run.stats}
-        return Matching(chosen, value=value, bound=limit, optimal=optimal, method=method, stats=stats)
+        return Matching(
+            chosen, value=value, bound=limit, optimal=optimal, method=method, stats=stats
+        )
 
     def perfect(self, solution: Solution) -> Edges:
         """The edges of the solution, or NoPerfectMatching with its proof."""
@@ -46,7 +50,9 @@ class Instance:
         labels = solution.labels()
         barrier = [self.nodes[x] for x in np.flatnonzero(labels > 0).tolist()]
         cut_off = np.flatnonzero(labels < 0)
-        _, first, sizes = np.unique(solution.parts()[cut_off], return_index=True, return_counts=True)
+        _, first, sizes = np.unique(
+            solution.parts()[cut_off], return_index=True, return_counts=True
+        )
         stranded = [self.nodes[x] for x in cut_off[first[np.lexsort((first, sizes))]].tolist()]
         parts = f"{plural(len(stranded), 'component')} with an odd number of nodes"
         left = f"so at least {plural(len(stranded) - len(barrier), 'node')} must stay unmatched"
@@ -56,7 +62,9 @@ class Instance:
                 f"of {a_few(stranded)}). Each needs a partner among the removed, {left}"
             )
         elif len(stranded) == 1 and len(cut_off) == self.graph.n:
-            reason = f"it has an odd number of nodes ({self.graph.n}), {left}, such as {stranded[0]!r}"
+            reason = (
+                f"it has an odd number of nodes ({self.graph.n}), {left}, such as {stranded[0]!r}"
+            )
         else:
             reason = f"it has {parts} (those of {a_few(stranded)}), {left}"
         raise NoPerfectMatching(f"the graph has no perfect matching: {reason}", barrier)

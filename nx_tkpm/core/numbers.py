@@ -25,7 +25,9 @@ def exact(value: Any) -> int | Fraction | float:
         try:
             top, bottom = value.as_integer_ratio()
         except (OverflowError, ValueError):
-            return math.nan if isinstance(value, decimal.Decimal) and value.is_nan() else float(value)
+            return (
+                math.nan if isinstance(value, decimal.Decimal) and value.is_nan() else float(value)
+            )
         whole = isinstance(value, numbers.Integral)
         return int(top) if whole else Fraction(int(top), int(bottom))
     if getattr(value, "is_number", False) is True:

@@ -47,6 +47,9 @@ class Run:
                 f"the time limit of {self._seconds:g} s passed before there was an answer"
             )
 
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
     def report(self, value: int, bound: int) -> None:
         """Tell of the best value so far and the bound, both as scaled weights."""
         if self._bar is not None or log.isEnabledFor(logging.DEBUG):

@@ -33,7 +33,9 @@ class Source:
     def apply(self, function: Callable[..., Any], attributes: list[Any], run: Run) -> list[Any]:
         """``function(u, v, data)`` of each edge."""
         nodes, results = self.nodes, []
-        for a, b, data in zip(self.graph.u.tolist(), self.graph.v.tolist(), attributes, strict=True):
+        for a, b, data in zip(
+            self.graph.u.tolist(), self.graph.v.tolist(), attributes, strict=True
+        ):
             results.append(function(nodes[a], nodes[b], data))
             if len(results) % 16 == 0:
                 run.check()

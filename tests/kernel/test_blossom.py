@@ -64,9 +64,7 @@ def test_large_graphs(n, m, low, high):
 def test_clustered_points_nest_blossoms_deeply(seed):
     rng = np.random.default_rng(seed)
     points = rng.random((13, 2))[rng.integers(13, size=160)] * 1e4 + rng.random((160, 2)) * 300
-    edges = [
-        (u, v, -int(np.hypot(*(points[u] - points[v])))) for u in range(160) for v in range(u)
-    ]
+    edges = [(u, v, -int(np.hypot(*(points[u] - points[v])))) for u in range(160) for v in range(u)]
     assert len(check_all_goals(160, edges).blossom_duals()) > 5
 
 

@@ -1,0 +1,65 @@
+"""Saying why no perfect matching has k red edges."""
+
+from typing import Any
+
+from ..core.errors import NoExactMatching, TimeLimitExceeded, a_few, plural
+from ..search.cycles import nearest_bits
+from .coloring import Coloring
+
+
+def refusal(
+    coloring: Coloring, k: int, colors: list[Any], certain: bool = True, feasible: int | None = None
+) -> NoExactMatching:
+    """`feasible` has a bit for each feasible count, if they are all known."""
+    fewest, most = coloring.fewest.count, coloring.most.count
+    span = f"between {fewest} and {most}"
+    if not coloring.red.any() and coloring.graph.m:
+        reason = f"no edge is red; the colours are {a_few(colors)}, and `red` says which counts"
+    elif fewest == most:
+        reason = f"every perfect matching has exactly {plural(most, 'red edge')}"
+    elif not fewest <= k <= most:
+        reason = f"every perfect matching has {span} red edges"
+    else:
+        reason = _inner_reason(coloring, k, span, certain)
+    try:
+        nearest = _nearest(coloring, k) if feasible is None else _beside(feasible, k)
+    except TimeLimitExceeded:
+        nearest = []
+    message = f"no perfect matching has exactly {plural(k, 'red edge')}: {reason}"
+    if nearest:
+        message += (
+            f". The nearest feasible k {'is' if len(nearest) == 1 else 'are'} {a_few(nearest)}"
+        )
+    return NoExactMatching(message, certain)
+
+
+def _inner_reason(coloring: Coloring, k: int, span: str, certain: bool) -> str:
+    fewest = coloring.fewest.count
+    stride = coloring.rough_outline.stride
+    if (k - fewest) % stride == 0:
+        stride = coloring.outline.stride
+    if (k - fewest) % 2 and stride % 2 == 0:
+        parity = "an odd" if fewest % 2 else "an even"
+        return f"every perfect matching has {parity} number of red edges, {span}"
+    if (k - fewest) % stride:
+        rest = f"{fewest % stride} modulo {stride}"
+        return f"in every perfect matching the number of red edges is {rest}, and {span}"
+    if coloring.excludes(k):
+        return f"the counts lie {span}, but those of the graph's independent parts cannot add up to {k}"
+    if certain:
+        return f"the counts lie {span}, but a complete search rules out {k}"
+    return f"the counts lie {span}, but a random test, wrong with probability below 2**-40, rules out {k}"
+
+
+def _beside(bits: int, k: int) -> list[int]:
+    return nearest_bits(bits, min(k, bits.bit_length()))
+
+
+def _nearest(coloring: Coloring, k: int) -> list[int]:
+    """The feasible counts next to k, if local search shows them on all sides."""
+    if not coloring.fewest.count <= k <= coloring.most.count:
+        return [min(max(k, coloring.fewest.count), coloring.most.count)]
+    rough = coloring.rough_outline
+    possible = coloring.outline.possible if rough.possible >> k & 1 else rough.possible
+    beside = _beside(possible & ~(1 << k), k)
+    return beside if all(coloring.approach(j, passes=10).count == j for j in beside) else []

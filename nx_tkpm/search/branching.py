@@ -1,0 +1,262 @@
+"""The complete search, for when the bound does not close: shrink, split, and only then branch."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from .._kernel import Solution
+from ..core.blossom import components, usable_edges
+from ..core.graph import Counts, Edges, Mask, Nodes
+from ..core.run import Run
+from .cycles import walk_between
+from .incumbent import Incumbent
+from .narrow import NarrowParts
+from .problem import Choice, Marked, Probe, Problem
+from .relaxation import Relaxation, doubling
+from .slots import Slots, add_slots
+from .tables import Witness, combine_all, edges_of
+
+# In the units of NarrowParts.work: what a component may cost per node to be tabulated at once,
+# what one subproblem is reckoned to cost, and what no table may exceed.
+_CHEAP, _SUBPROBLEM, _DEAREST = 24, 400, 10**8
+
+
+class OutOfEffort(Exception):
+    """The search has looked at as many subproblems as it was allowed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """What is left to match, beside the edges `chosen`, which are worth `base`."""
+
+    problem: Marked
+    names: Edges  # by edge: its number in the whole graph, or a negative name from `slots`
+    original: Nodes  # by node: its number in the whole graph; void once there are slots
+    price: Fraction
+    bound: int
+    base: int = 0
+    chosen: Witness = None
+    slots: Slots | None = None
+
+    def keeping(self, edges: Mask) -> "Subproblem":
+        kept = np.flatnonzero(edges)
+        return replace(self, problem=self.problem.spanning(kept), names=self.names[kept])
+
+
+class Search:
+    """Improves the incumbent until it is proven. `effort` limits the number of subproblems."""
+
+    def __init__(
+        self, problem: Problem, best: Incumbent, run: Run, effort: float = math.inf
+    ) -> None:
+        self.problem, self.best, self.run, self.effort = problem, best, run, effort
+        self._target = best.enough
+        self._allowance = 0.0  # components up to this cost are tabulated
+        self._next_allowance = math.inf
+
+    @property
+    def cutoff(self) -> int:
+        """Only what is worth more than this is sought."""
+        return max(self._target, self.best.enough)
+
+    def solve(self, price: Fraction, widen: Callable[[Probe], Fraction]) -> Solution | None:
+        """Search from this price; see Relaxation.tighten for `widen`.
+
+        If there is no perfect matching at all, the kernel's proof of that is returned.
+        """
+        relaxation = Relaxation(self.problem)
+        if relaxation.tighten(price, widen, self._settle, self.run):
+            self._close_gap(relaxation)
+        return relaxation.last.solution if relaxation.last and relaxation.stuck else None
+
+    def _settle(self, probe: Probe) -> bool:
+        """Learn from a probe of the whole problem; True if that ends the search."""
+        self.best.offer(probe.choice.edges)
+        self.best.limit(probe.bound(self.problem.k))
+        return self.best.settled
+
+    def _close_gap(self, relaxation: Relaxation) -> None:
+        """Finish from a relaxation of the whole problem at its best price."""
+        best, last = self.best, relaxation.last
+        assert last
+        few, many = relaxation.brackets
+        for mixture in walk_between(self.problem, few.choice, many.choice, self.run):
+            best.offer(mixture.edges)
+        # Few edges are affordable to a matching near the bound. So look there first, and lower
+        # the target in growing steps: the first matching that beats a target is optimal.
+        top = best.bound
+        step = max(1, min(top - best.enough, self._price_scale(relaxation)) // 32)
+        while not best.settled:
+            self._target = top - step if 2 * step < top - best.enough else best.enough
+            options, names = self.problem.options([few, many, last], self.cutoff)
+            nodes = np.arange(options.graph.n, dtype=np.int32)
+            self._exhaust(Subproblem(options, names, nodes, last.price, best.bound))
+            best.limit(self.cutoff)
+            step *= 3
+
+    def _price_scale(self, relaxation: Relaxation) -> int:
+        """About what the next cheapest change of the count costs."""
+        few, many = relaxation.brackets
+        return max(1, math.ceil(few.price - many.price) * (many.choice.count - few.choice.count))
+
+    def _exhaust(self, root: Subproblem) -> None:
+        """Depth first. When branching has cost as much as a table would, start over with it."""
+        stack, visited = [root], 0
+        self._allowance, self._next_allowance = 0.0, math.inf
+        while stack:
+            sub = stack.pop()
+            if sub.bound <= self.cutoff:
+                continue
+            self.effort -= 1
+            if self.effort < 0:
+                raise OutOfEffort
+            self.run.stats["subproblems"] += 1
+            visited += 1
+            stack += self._expand(sub, sub is root)
+            if stack and visited * _SUBPROBLEM > self._next_allowance:
+                self._allowance, self._next_allowance = 2 * self._next_allowance, math.inf
+                stack = [root]
+
+    def _expand(self, sub: Subproblem, is_root: bool) -> list[Subproblem]:
+        """Solve or refute the subproblem, or else return its children, the best last."""
+        problem, k = sub.problem, sub.problem.k
+
+        def settled(probe: Probe) -> bool:
+            if probe.choice.count == k:
+                self._offer(sub, probe.choice.edges)
+            return probe.choice.count == k or math.floor(probe.bound(k)) + sub.base <= self.cutoff
+
+        relaxation = Relaxation(problem)
+        if not relaxation.tighten(
+            sub.price, doubling(k, sub.bound - self.cutoff), settled, self.run
+        ):
+            return []
+        last, brackets = relaxation.last, relaxation.brackets
+        assert last
+        few, many = walk_between(problem, brackets[0].choice, brackets[1].choice, self.run)
+        if few.count == k:
+            self._offer(sub, few.edges)
+            return []
+        sub = replace(sub, price=last.price, bound=sub.base + math.floor(last.bound(k)))
+
+        keep = problem.affordable([*brackets, last], self.cutoff - sub.base)
+        keep[few.edges] = keep[many.edges] = True
+        sub, few, many = _shrink(sub, keep, few, many)
+        usable = usable_edges(sub.problem.graph, few.edges, self.run, 200 if is_root else 20)
+        sub, few, many = _shrink(sub, usable, few, many)
+        return self._split(sub, few, many, is_root)
+
+    def _split(self, sub: Subproblem, few: Choice, many: Choice, is_root: bool) -> list[Subproblem]:
+        """Take out the components with one count, and the narrow ones, and branch on the rest."""
+        problem, graph = sub.problem, sub.problem.graph
+        component, modulus = components(graph, self.run, problem.marked)
+        if (problem.k - few.count) % math.gcd(*modulus.tolist()):
+            return []
+        self._walk(sub, few)
+        if sub.bound <= self.cutoff:
+            return []
+
+        parts = NarrowParts(problem, component)
+        fixed = modulus == 0  # `few` is optimal there
+        narrow = ~fixed & (parts.work <= np.maximum(self._allowance, _CHEAP * parts.size))
+        wide = ~fixed & ~narrow
+        if is_root and wide.any() and parts.work[wide].min() < _DEAREST:
+            self._next_allowance = parts.work[wide].min()
+
+        owner = component[graph.u[few.edges]]
+        settled, open_ = (_part(problem, few, which[owner]) for which in (fixed, wide))
+        k = problem.k - settled.count
+        base, chosen = sub.base + settled.value, (sub.chosen, sub.names[settled.edges])
+        rest, edges = problem.induced(wide[component], k)
+        sub = replace(sub, problem=rest, base=base, chosen=chosen, names=sub.names[edges],
+                      original=sub.original[wide[component]]) if not narrow.any() else sub  # fmt: skip
+        if not narrow.any():
+            many = _part(problem, many, wide[component[graph.u[many.edges]]])
+            return self._branch(sub, _renumber(open_, edges), _renumber(many, edges))
+
+        table = combine_all(parts.tables(narrow, sub.names, k, self.run), k, self.run)
+        names, original = sub.names[edges], sub.original[wide[component]]
+        children = []
+        for count, (value, witness) in table.items():
+            bound = base + value + math.floor(open_.value + sub.price * (k - count - open_.count))
+            if bound > self.cutoff and k - count <= rest.graph.n // 2:
+                left = replace(rest, k=k - count)
+                children.append(
+                    Subproblem(
+                        left,
+                        names,
+                        original,
+                        sub.price,
+                        bound,
+                        base + value,
+                        (chosen, witness),
+                        sub.slots,
+                    )
+                )
+        return sorted(children, key=lambda child: child.bound)
+
+    def _branch(self, sub: Subproblem, few: Choice, many: Choice) -> list[Subproblem]:
+        """On a blob's count where there are twins, or else on whether one node's edge is marked."""
+        problem, graph = sub.problem, sub.problem.graph
+        if sub.slots:
+            if sides := sub.slots.branch(graph, sub.names, few, many):
+                return [sub.keeping(side) for side in sides]
+        elif self._types is not None and (
+            lifted := add_slots(problem, sub.names, sub.original, self._types)
+        ):
+            problem, names, slots = lifted
+            void = np.zeros(problem.graph.n, np.int32)
+            return [replace(sub, problem=problem, names=names, original=void, slots=slots)]
+        differ = np.flatnonzero(
+            graph.ends(few.edges[few.marks]) ^ graph.ends(many.edges[many.marks])
+        )
+        node = differ[np.argmax(graph.degrees()[differ])]
+        elsewhere = (graph.u != node) & (graph.v != node)
+        return [sub.keeping(elsewhere | ~problem.marked), sub.keeping(elsewhere | problem.marked)]
+
+    def _walk(self, sub: Subproblem, start: Choice) -> None:
+        """Where nothing weighs anything, any matching with k marks will do: try local search."""
+        problem = sub.problem
+        if problem.weights.min() == problem.weights.max():
+            walker = problem.walker(start.edges, self.run)
+            if walker.walk(problem.k, 50 * problem.graph.m, self.run.check):
+                self._offer(sub, walker.edges())
+
+    def _offer(self, sub: Subproblem, edges: Edges) -> None:
+        names = edges_of((sub.chosen, sub.names[edges]))
+        if sub.slots:
+            u, v = sub.slots.unmarked_pairs(names[names < 0])
+            order, keys = self._edges_by_key
+            found = order[np.searchsorted(keys, replace(self.problem.graph, u=u, v=v).keys())]
+            names = np.append(names[names >= 0], found)
+        self.best.offer(names)
+
+    @cached_property
+    def _types(self) -> Nodes | None:
+        types = self.problem.types(self.run)
+        return None if types is None or types.max() == len(types) - 1 else types
+
+    @cached_property
+    def _edges_by_key(self) -> tuple[Edges, Counts]:
+        keys = self.problem.graph.keys()
+        order = np.argsort(keys)
+        return order, keys[order]
+
+
+def _part(problem: Marked, choice: Choice, which: Mask) -> Choice:
+    return problem.choice(choice.edges[which], choice.marks[which])
+
+
+def _renumber(choice: Choice, kept: Edges) -> Choice:
+    return replace(choice, edges=np.searchsorted(kept, choice.edges))
+
+
+def _shrink(
+    sub: Subproblem, keep: Mask, few: Choice, many: Choice
+) -> tuple[Subproblem, Choice, Choice]:
+    kept = np.flatnonzero(keep)
+    return sub.keeping(keep), _renumber(few, kept), _renumber(many, kept)

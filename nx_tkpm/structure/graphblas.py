@@ -1,0 +1,72 @@
+"""Twins and prototypes in GraphBLAS operations, for graphs that live there."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..core.graph import Graph, Nodes
+from ..core.read_matrix import square
+from .prototype import Prototype
+
+
+def _pattern(G: Any) -> Any:
+    import graphblas as gb
+
+    A = square(G)[0]
+    ones = gb.unary.one[gb.dtypes.BOOL](A).new(gb.dtypes.UINT64)
+    return gb.select.offdiag(ones.ewise_add(ones.T, gb.binary.first).new()).new()
+
+
+def _quotient(pattern: Any, labels: Nodes, count: int) -> Prototype | None:
+    """The prototype, or None if a band is incomplete: then the labels are not those of twins."""
+    import graphblas as gb
+
+    n = len(labels)
+    member = gb.Matrix.from_coo(np.arange(n), labels, 1, gb.dtypes.UINT64, nrows=n, ncols=count)
+    a, b, entries = member.T.mxm(pattern.mxm(member).new()).new().to_coo()
+    sizes = np.bincount(labels, minlength=count)
+    if (entries.astype(np.int64) != sizes[a] * (sizes[b] - (a == b))).any():
+        return None
+    clique = np.zeros(count, bool)
+    clique[a[a == b]] = True
+    return Prototype(Graph.from_ends(count, a[a < b], b[a < b]), sizes, clique)
+
+
+def _tickets(n: int) -> Iterator[Any]:
+    rng = np.random.default_rng(0)
+    while True:
+        yield rng.integers(2**64, size=n, dtype=np.uint64)
+
+
+def twin_labels(G: Any) -> Nodes:
+    """The coarsest partition into twins.
+
+    Twins have equal sums of their neighbours' random tickets. Others may collide, which the
+    quotient would expose; the tickets are then drawn again.
+    """
+    import graphblas as gb
+
+    pattern = _pattern(G)
+    if not pattern.nrows:
+        return np.zeros(0, np.int32)
+    for tickets in _tickets(pattern.nrows):
+        sums = pattern.mxv(gb.Vector.from_dense(tickets), gb.semiring.plus_second).new()
+        open_ = sums.to_dense(fill_value=0)
+        leader = np.minimum(_first_alike(open_), _first_alike(open_ + tickets))
+        leaders, labels = np.unique(leader, return_inverse=True)
+        if _quotient(pattern, labels.astype(np.int32), len(leaders)):
+            break
+    return labels.astype(np.int32)
+
+
+def _first_alike(values: Any) -> Any:
+    _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
+    return first[inverse]
+
+
+def prototype(G: Any, labels: Nodes, count: int) -> Prototype:
+    """The labels must be those of a partition into twins."""
+    result = _quotient(_pattern(G), labels, count)
+    assert result
+    return result

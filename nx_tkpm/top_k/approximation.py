@@ -1,0 +1,67 @@
+"""Algorithm 2: guess how many of the k heaviest edges each band holds, to within a factor."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from .._kernel import Integers
+from ..core.graph import Graph, Nodes
+from ..core.run import Run
+from ..search.incumbent import Incumbent
+from ..structure.prototype import Prototype
+from .tuples import blocks, count_tuples_up_to, refuse_if_hopeless
+from .type_counts import TypeCounts
+
+
+def band_counts(k: int, alpha: Fraction) -> list[int]:
+    """The paper's A = {0, 1, ceil(alpha), ceil(alpha^2), ..., k}."""
+    values, rate = [0, 1], math.log1p(alpha - 1)
+    while (last := values[-1]) < k:
+        # The guarantee needs every count below the next value to be within alpha of this one.
+        # That is enforced exactly, so the floating-point powers cannot harm it.
+        following = math.floor(alpha * last) + 1
+        if following > last + 1:
+            power = math.floor(math.log(last) / rate + 1e-9) + 1
+            following = min(following, max(last + 1, math.ceil(math.exp(power * rate) - 1e-9)))
+        values.append(min(following, k))
+    return values[: k + 1]
+
+
+def optimise(
+    graph: Graph,
+    weights: Integers,
+    blob: Nodes,
+    prototype: Prototype,
+    k: int,
+    best: Incumbent,
+    run: Run,
+    epsilon: float,
+) -> None:
+    """Needs weights >= 0: the proof drops edges from the optimum, and adds others."""
+    alpha = 1 / (1 - Fraction(epsilon))
+    allowed = band_counts(k, alpha)
+    a, b = prototype.all_bands()
+    room = np.minimum(prototype.sizes[a], prototype.sizes[b]) // np.where(a == b, 2, 1)
+    choices = [[count for count in allowed if count <= most] for most in room.tolist()]
+    if not run.limited:
+        refuse_if_hopeless("approximation", count_tuples_up_to(choices, k))
+
+    solver = TypeCounts(graph, weights, blob, prototype, k, run)
+    solved: set[bytes] = set()  # many tuples of band counts give the same type counts
+    for block in blocks(choices, 0, k, run):
+        types = np.zeros((len(prototype.sizes), len(block)), np.int64)
+        np.add.at(types, a, block.T)
+        np.add.at(types, b, block.T)
+        for counts in solver.promising(np.ascontiguousarray(types.T)):
+            if counts.tobytes() not in solved:
+                solved.add(counts.tobytes())
+                if solver.solve(counts):
+                    best.offer(solver.extension())
+
+    # The bound rests on the tuples' own weight, which the extension may have bettered.
+    assert solver.value is not None
+    complete = all(len(values) == values[-1] + 1 for values in choices) and all(
+        values[-1] == min(most, k) for values, most in zip(choices, room.tolist(), strict=True)
+    )
+    best.limit(solver.value * (1 if complete else alpha))

@@ -1,0 +1,70 @@
+"""Algorithm 3 for top-k: the separator recursion, with Algorithm 1 as its base case."""
+
+import math
+
+import numpy as np
+
+from .._kernel import Integers
+from ..core.graph import Graph, Nodes
+from ..core.run import Run
+from ..search.incumbent import Incumbent
+from ..search.separators import Objective, Recursion
+from ..search.tables import Table, edges_of
+from ..structure.ordering import narrow_ordering, places
+from ..structure.prototype import Prototype
+from .neighborhood_diversity import improvements
+from .tuples import count_tuples
+
+
+def optimise(
+    graph: Graph,
+    weights: Integers,
+    blob: Nodes,
+    prototype: Prototype,
+    k: int,
+    best: Incumbent,
+    run: Run,
+) -> None:
+    def edge(e: int) -> Table:
+        return {0: (0, e), 1: (weights[e], e)}
+
+    def counts_for(size: int) -> range:
+        """The parts of k that so many nodes may hold, given the size of the rest."""
+        return range(max(0, k - (graph.n - size) // 2), min(k, size // 2) + 1)
+
+    def base(nodes: list[int]) -> Table:
+        inside = np.zeros(graph.n, bool)
+        inside[nodes] = True
+        part, names = graph.induced(inside)
+        types, labels = np.unique(blob[inside], return_inverse=True)
+        labels = labels.astype(np.int32)
+        arguments = part, weights.take(names), labels, Prototype.of(part, labels, len(types))
+        table: Table = {}
+        for count in counts_for(len(nodes)):
+            found = list(improvements(*arguments, count, run))
+            if not found:
+                break  # the part has no perfect matching
+            assert found[-1].value is not None
+            table[count] = found[-1].value, names[found[-1].extension()]
+        return table
+
+    place = places(narrow_ordering(prototype.bands, run))[blob]
+    recursion = Recursion(graph, place, Objective(k, edge, base), math.sqrt(graph.n // 2), run)
+    if not run.limited:
+        # A tuple costs about a thousand steps of the recursion.
+        recursion.refuse_if_hopeless(
+            lambda sizes: (
+                1000
+                * count_tuples(
+                    sizes,
+                    2
+                    * min(
+                        counts_for(sum(sizes))[-1], k if sum(sizes) == graph.n else sum(sizes) // 4
+                    ),
+                )
+            )
+        )
+    for table in recursion.tables():
+        if k in table:
+            best.offer(edges_of(table[k][1]))
+    best.limit(best.value)
