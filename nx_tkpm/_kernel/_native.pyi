@@ -78,8 +78,11 @@ class Walker:
         self, n: int, u: _Nodes, v: _Nodes, red: _Mask, start: _Places, check: _Check, /
     ) -> None: ...
     def place(self, matching: _Places, /) -> None: ...
-    def walk(self, target: int, budget: int, check: _Check, /) -> bool:
-        """True on arrival; False after `budget` steps without getting closer."""
+    def walk(self, target: int, pattern: int, budget: int, check: _Check, /) -> bool:
+        """True on arrival; False after `budget` steps without getting closer.
+
+        Once the count meets the target modulo `pattern`, it keeps to that.
+        """
     def edges(self) -> _Places: ...
 
 def solve(
@@ -110,6 +113,9 @@ def components(
     n: int, u: _Nodes, v: _Nodes, marked: _Mask, check: _Check, /
 ) -> tuple[_Nodes, _Nodes]:
     """Each node's component, and each component's modulus; see potentials.hpp."""
+
+def parity_exceptions(n: int, u: _Nodes, v: _Nodes, marked: _Mask, check: _Check, /) -> _Mask:
+    """Edges, as few as a heuristic finds, without which the marked ones are a cut."""
 
 def usable_edges(
     n: int, u: _Nodes, v: _Nodes, matching: _Places, budget: int, check: _Check, /

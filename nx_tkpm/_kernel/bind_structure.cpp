@@ -1,4 +1,5 @@
 #include "narrowing.hpp"
+#include "parity.hpp"
 #include "python.hpp"
 #include "twins.hpp"
 #include "usable.hpp"
@@ -38,6 +39,12 @@ nb::tuple find_components(Index n, const Ends& u, const Ends& v, const Input<boo
     return nb::make_tuple(to_numpy(std::move(c.label)), to_numpy(std::move(c.modulus)));
 }
 
+nb::object find_exceptions(Index n, const Ends& u, const Ends& v, const Input<bool>& marked, nb::handle check) {
+    const Edges g = edges_of(n, u, v);
+    const bool* on = flags(g, marked);
+    return to_mask(without_gil(check, [&](Watch& watch) { return ParitySplit(g, on, watch).exceptions(); }));
+}
+
 nb::object find_usable(Index n, const Ends& u, const Ends& v, const Input<Narrow>& matching, Narrow budget,
                        nb::handle check) {
     const Edges g = edges_of(n, u, v);
@@ -64,8 +71,9 @@ struct BoundWalker {
 
     void place(const Input<Narrow>& matching) { walker.place(match_of(g, matching)); }
 
-    bool walk(Index target, Narrow budget, nb::handle check) {
-        return without_gil(check, [&](Watch& watch) { return walker.walk(target, g.n ? budget : 0, watch); });
+    bool walk(Index target, Index pattern, Narrow budget, nb::handle check) {
+        require(pattern > 0, "the pattern must be positive");
+        return without_gil(check, [&](Watch& watch) { return walker.walk(target, pattern, g.n ? budget : 0, watch); });
     }
 
     nb::object edges() const {
@@ -85,6 +93,7 @@ struct BoundWalker {
 void bind_structure(nb::module_& m) {
     m.def("twin_labels", &find_twins);
     m.def("components", &find_components);
+    m.def("parity_exceptions", &find_exceptions);
     m.def("usable_edges", &find_usable);
     m.def("narrow", &narrow);
     nb::class_<BoundWalker>(m, "Walker")

@@ -25,8 +25,9 @@ public:
     const std::vector<Step>& match() const { return match_; }
 
     // Moves the count to `target`, or gives up after about `budget` steps without getting closer.
-    bool walk(Index target, Narrow budget, Watch& watch) {
-        target_ = target, stride_ = 0, pattern_ = 1;
+    // Once the count meets the target modulo `pattern`, it keeps to that.
+    bool walk(Index target, Index pattern, Narrow budget, Watch& watch) {
+        target_ = target, stride_ = 0, pattern_ = pattern;
         Narrow progress = watch.work(), record = distance(count_);
         for (Index idle = 0, reach = 8; count_ != target && watch.work() - progress < budget;) {
             cursor_ = (cursor_ + 1) % g_.nodes();

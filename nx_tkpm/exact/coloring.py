@@ -96,7 +96,7 @@ class Coloring:
             if start.count == k:
                 return start
             self.walker.place(start.edges)
-            arrived = self.walker.walk(k, passes * self.graph.m, self.run.check)
+            arrived = self.walker.walk(k, 1, passes * self.graph.m, self.run.check)
             reached.append(self.choice(self.walker.edges()))
             if arrived:
                 break

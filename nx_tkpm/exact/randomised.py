@@ -13,8 +13,6 @@ from ..search.branching import OutOfEffort
 from . import tutte
 from .coloring import Coloring
 
-_MISSES = 12  # the counts that local search may miss before the algebra is the quicker way
-
 
 def set_bits(bits: int) -> list[int]:
     return [k for k, digit in enumerate(reversed(f"{bits:b}")) if digit == "1"]
@@ -59,29 +57,40 @@ class Spectrum:
             self.bits = _sumset(self.bits, part.counts)
 
     def _feasible(self, part: Coloring, candidates: range) -> int:
-        """Walk inwards from both extremes; what that misses goes to the search or the algebra."""
-        graph, found, missed = part.graph, [], []
-        too_large = graph.n > tutte.NODE_LIMIT
-        middle = len(candidates) // 2
-        for start, targets in (
-            (part.fewest, candidates[:middle]),
-            (part.most, candidates[middle:][::-1]),
-        ):
-            part.walker.place(start.edges)
-            for k in targets:
+        """Spread out from witnesses by local search, while finding them beats the algebra."""
+        graph, found = part.graph, np.zeros(candidates.stop + 1, bool)
+        for extreme in (part.fewest, part.most):
+            self._spread(part, extreme.edges, candidates, found)
+        searches = min(graph.n**3 // 10**7, 300)
+        for k in sorted(candidates, key=lambda k: abs(2 * k - candidates.start - candidates.stop)):
+            if found[k]:
+                continue
+            if (searches := searches - 1) < 0:
+                return self._algebra(part)
+            try:
+                near = part.approach(k, passes=10)
+                edges = near.edges if near.count == k else part.search(k, _effort(graph))
+            except OutOfEffort:
+                return self._algebra(part)
+            if edges is not None:
+                self._spread(part, edges, candidates, found)
+        return int.from_bytes(np.packbits(found, bitorder="little").tobytes(), "little")
+
+    def _spread(self, part: Coloring, start: Edges, candidates: range, found: Mask) -> None:
+        """Walk up and down from a witness. A miss suggests a congruence, so the stride grows."""
+        count = int(part.red[start].sum())
+        found[count] = True
+        for direction in (1, -1):
+            part.walker.place(start)
+            at, stride = count, candidates.step
+            while stride <= 4 * candidates.step and (k := at + direction * stride) in candidates:
                 self.run.check()
-                if len(missed) > _MISSES * (4 if too_large else 1):
-                    return self._algebra(part)
-                (found if part.walker.walk(k, 30 * graph.m, self.run.check) else missed).append(k)
-        if missed and graph.n <= tutte.IN_PROCESS:
-            return self._algebra(part)
-        try:
-            found += [k for k in missed if part.search(k, _effort(graph)) is not None]
-        except OutOfEffort:
-            return self._algebra(part)
-        flags = np.zeros(candidates.stop, bool)
-        flags[found] = True
-        return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+                if found[k] and at != count:
+                    break
+                if not found[k] and part.walker.walk(k, stride, 20 * part.graph.m, self.run.check):
+                    at, found[k] = k, True
+                else:
+                    stride += candidates.step
 
     def _algebra(self, part: Coloring) -> int:
         self.certain = False

@@ -12,6 +12,7 @@ from .._kernel import Solution
 from ..core.blossom import components, usable_edges
 from ..core.graph import Counts, Edges, Mask, Nodes
 from ..core.run import Run
+from . import rules
 from .cycles import walk_between
 from .incumbent import Incumbent
 from .narrow import NarrowParts
@@ -168,62 +169,53 @@ class Search:
             self._next_allowance = parts.work[wide].min()
 
         owner = component[graph.u[few.edges]]
-        settled, open_ = (_part(problem, few, which[owner]) for which in (fixed, wide))
+        settled, unsettled = (_part(problem, few, which[owner]) for which in (fixed, wide))
         k = problem.k - settled.count
-        base, chosen = sub.base + settled.value, (sub.chosen, sub.names[settled.edges])
         rest, edges = problem.induced(wide[component], k)
-        sub = replace(sub, problem=rest, base=base, chosen=chosen, names=sub.names[edges],
-                      original=sub.original[wide[component]]) if not narrow.any() else sub  # fmt: skip
+        remainder = replace(
+            sub,
+            problem=rest,
+            names=sub.names[edges],
+            original=sub.original[wide[component]],
+            base=sub.base + settled.value,
+            chosen=(sub.chosen, sub.names[settled.edges]),
+        )
         if not narrow.any():
             many = _part(problem, many, wide[component[graph.u[many.edges]]])
-            return self._branch(sub, _renumber(open_, edges), _renumber(many, edges))
+            return self._branch(remainder, _renumber(unsettled, edges), _renumber(many, edges))
 
+        # One child for each number of marks that the narrow components may take.
         table = combine_all(parts.tables(narrow, sub.names, k, self.run), k, self.run)
-        names, original = sub.names[edges], sub.original[wide[component]]
         children = []
         for count, (value, witness) in table.items():
-            bound = base + value + math.floor(open_.value + sub.price * (k - count - open_.count))
-            if bound > self.cutoff and k - count <= rest.graph.n // 2:
-                left = replace(rest, k=k - count)
-                children.append(
-                    Subproblem(
-                        left,
-                        names,
-                        original,
-                        sub.price,
-                        bound,
-                        base + value,
-                        (chosen, witness),
-                        sub.slots,
-                    )
+            base, left = remainder.base + value, k - count
+            bound = base + math.floor(unsettled.value + sub.price * (left - unsettled.count))
+            if bound > self.cutoff and left <= rest.graph.n // 2:
+                child = replace(
+                    remainder, base=base, bound=bound, chosen=(remainder.chosen, witness)
                 )
+                children.append(replace(child, problem=replace(rest, k=left)))
         return sorted(children, key=lambda child: child.bound)
 
     def _branch(self, sub: Subproblem, few: Choice, many: Choice) -> list[Subproblem]:
-        """On a blob's count where there are twins, or else on whether one node's edge is marked."""
-        problem, graph = sub.problem, sub.problem.graph
-        if sub.slots:
-            if sides := sub.slots.branch(graph, sub.names, few, many):
-                return [sub.keeping(side) for side in sides]
-        elif self._types is not None and (
-            lifted := add_slots(problem, sub.names, sub.original, self._types)
-        ):
-            problem, names, slots = lifted
-            void = np.zeros(problem.graph.n, np.int32)
-            return [replace(sub, problem=problem, names=names, original=void, slots=slots)]
-        differ = np.flatnonzero(
-            graph.ends(few.edges[few.marks]) ^ graph.ends(many.edges[many.marks])
-        )
-        node = differ[np.argmax(graph.degrees()[differ])]
-        elsewhere = (graph.u != node) & (graph.v != node)
-        return [sub.keeping(elsewhere | ~problem.marked), sub.keeping(elsewhere | problem.marked)]
+        """On parity where that is the obstacle, on a blob's count where there are twins."""
+        problem = sub.problem
+        sides = rules.on_parity(problem, few, many, self.run)
+        if not sides and sub.slots:
+            sides = sub.slots.branch(problem.graph, sub.names, few, many)
+        elif not sides and self._types is not None:
+            if lifted := add_slots(problem, sub.names, sub.original, self._types):
+                problem, names, slots = lifted
+                void = np.zeros(problem.graph.n, np.int32)
+                return [replace(sub, problem=problem, names=names, original=void, slots=slots)]
+        return [sub.keeping(side) for side in sides or rules.on_mark(problem, few, many)]
 
     def _walk(self, sub: Subproblem, start: Choice) -> None:
         """Where nothing weighs anything, any matching with k marks will do: try local search."""
         problem = sub.problem
         if problem.weights.min() == problem.weights.max():
             walker = problem.walker(start.edges, self.run)
-            if walker.walk(problem.k, 50 * problem.graph.m, self.run.check):
+            if walker.walk(problem.k, 1, 50 * problem.graph.m, self.run.check):
                 self._offer(sub, walker.edges())
 
     def _offer(self, sub: Subproblem, edges: Edges) -> None:

@@ -1,0 +1,103 @@
+"""The complete search with its short cuts switched off, so that small graphs reach every part."""
+
+import itertools
+import math
+import random
+
+import networkx as nx
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nx_tkpm
+from nx_tkpm.core.run import Run
+from nx_tkpm.exact.coloring import Coloring
+from nx_tkpm.search import branching, cycles, slots, tables
+
+import families
+import oracles
+
+
+@pytest.fixture(params=["branch only", "some tables", "start over with tables"])
+def _mode(request, monkeypatch):
+    cheap, subproblem = {"b": (0, 0), "so": (5, 0), "st": (0, math.inf)}[
+        "b" if request.param[0] == "b" else request.param[:2]
+    ]
+    monkeypatch.setattr(branching, "_CHEAP", cheap)
+    monkeypatch.setattr(branching, "_SUBPROBLEM", subproblem)
+    monkeypatch.setattr(branching.Search, "_walk", lambda *_: None)
+
+
+def rings_of_blobs(rng):
+    """Long even cycles of blobs, where the count moves in large steps."""
+    parts = []
+    for _ in range(rng.randint(1, 2)):
+        ring = nx.cycle_graph(rng.choice([6, 8]))
+        ring.add_edges_from(rng.sample(list(ring), 2) for _ in range(rng.randint(0, 2)))
+        part = families.with_sizes(ring, [rng.randint(1, 2)] * len(ring), {rng.randrange(12)})
+        for u, v, data in part.edges(data=True):
+            a, b = sorted(part.nodes[x]["blob"] for x in (u, v))
+            level = (70 if a == 0 else 0) if a % 2 == 0 and b == a + 1 else 40
+            data.update(weight=level + rng.randint(0, 3), color="red" if level == 40 else "blue")
+        parts.append(part)
+    return nx.disjoint_union_all(parts)
+
+
+@pytest.mark.usefixtures("_mode")
+def test_top_k_and_quotas_against_milp(monkeypatch):
+    rng, branch, on_counts = random.Random(0), slots.Slots.branch, []
+    monkeypatch.setattr(slots.Slots, "branch", lambda *a: on_counts.append(1) or branch(*a))
+    for _ in range(12):
+        G = rings_of_blobs(rng)
+        for k in range(1, len(G) // 2):
+            M = nx_tkpm.top_k_perfect_matching(G, k)
+            assert nx.is_perfect_matching(G, M)
+            assert M.optimal
+            if "subproblems" in M.stats:
+                assert oracles.top_k(G, M, k) == oracles.milp_top_k(G, k)
+        k = rng.choice(nx_tkpm.red_count_spectrum(G))
+        assert nx_tkpm.max_weight_exact_matching(G, k).value == oracles.milp_with_reds(G, k)
+    assert on_counts or branching._SUBPROBLEM
+
+
+@pytest.mark.usefixtures("_mode")
+def test_exact_matching_against_milp(monkeypatch):
+    monkeypatch.setattr(Coloring, "quickly", lambda self, k: None)
+    rng = random.Random(1)
+    for _ in range(10):
+        G = rings_of_blobs(rng)
+        for k in range(len(G) // 2):
+            if oracles.milp_with_reds(G, k) is None:
+                with pytest.raises(nx_tkpm.NoExactMatching):
+                    nx_tkpm.exact_matching_blowup(G, k)
+            else:
+                assert oracles.reds(G, nx_tkpm.exact_matching_blowup(G, k)) == k
+
+
+@given(st.lists(st.integers(0, 6), min_size=1, max_size=8), st.data())
+def test_nearest_subsets(sizes, data):
+    target = data.draw(st.integers(0, sum(sizes)))
+    sums = {sum(s) for r in range(9) for s in itertools.combinations(sizes, r)}
+    below, above = (
+        sum(itertools.compress(sizes, s)) for s in cycles.nearest_subsets(sizes, target)
+    )
+    assert below == max(s for s in sums if s <= target)
+    assert above == min(s for s in sums if s >= target)
+
+
+@pytest.mark.parametrize("size", [10, 2**90])
+@pytest.mark.parametrize("length", [3, 40])
+def test_tables_combine_to_the_best_split(length, size):
+    rng = random.Random(0)
+    first, second = (
+        {c: (rng.randint(-size, size), 100 * side + c) for c in rng.sample(range(60), length)}
+        for side in (0, 1)
+    )
+    combined = tables.combine({}, first, second, 90, Run())
+    assert set(combined) == {a + b for a in first for b in second if a + b <= 90}
+    for count, (value, witness) in combined.items():
+        a, b = sorted(tables.edges_of(witness).tolist())
+        assert (a + b - 100, first[a][0] + second[b - 100][0]) == (count, value)
+        assert value == max(
+            first[a][0] + second[count - a][0] for a in first if count - a in second
+        )

@@ -1,0 +1,41 @@
+import random
+
+import networkx as nx
+import pytest
+
+import nx_tkpm
+from nx_tkpm import min_top_k_perfect_matching
+
+import families
+import oracles
+
+
+@pytest.mark.parametrize("kind", families.WEIGHTS)
+def test_against_brute_force(kind):
+    rng = random.Random(kind)
+    for _ in range(120):
+        G = families.weigh(rng, families.matchings_union(rng, rng.choice([4, 8, 10]), 6), kind)
+        for k in range(len(G) // 2 + 2):
+            M = min_top_k_perfect_matching(G, k)
+            assert nx.is_perfect_matching(G, M)
+            assert oracles.top_k(G, M, k) == M.value == M.bound == oracles.best_top_k(G, k, min)
+            assert M.optimal
+
+
+@pytest.mark.parametrize("k", [1, 2, 7, 19])
+def test_against_every_threshold_on_networkx(k):
+    rng = random.Random(k)
+    G = families.weigh(rng, families.matchings_union(rng, 40, 4), "uniform")
+
+    def at(t):
+        H = nx.Graph((u, v, {"weight": max(w - t, 0)}) for u, v, w in G.edges(data="weight"))
+        return k * t + oracles.top_k(H, nx.min_weight_matching(H))
+
+    M = min_top_k_perfect_matching(G, k)
+    assert M.value == min(at(t) for *_, t in G.edges(data="weight"))
+    assert M.stats["matchings"] < G.size() / 2
+
+
+def test_no_perfect_matching():
+    with pytest.raises(nx_tkpm.NoPerfectMatching):
+        min_top_k_perfect_matching(nx.star_graph(3), 1)
