@@ -69,7 +69,7 @@ def __getattr__(name: str) -> _Any:
 
 
 def __dir__() -> list[str]:
-    return sorted([*_HOMES, *_SUBMODULES, "__version__"])
+    return sorted([*_HOMES, "__version__"])
 
 
 def _backend_info() -> dict[str, _Any]:

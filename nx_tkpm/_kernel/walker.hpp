@@ -29,18 +29,17 @@ public:
     bool walk(Index target, Index pattern, Narrow budget, Watch& watch) {
         target_ = target, stride_ = 0, pattern_ = pattern;
         Narrow progress = watch.work(), record = distance(count_);
-        for (Index idle = 0, reach = 8; count_ != target && watch.work() - progress < budget;) {
+        for (Narrow idle = 1; count_ != target && watch.work() - progress < budget; ++idle) {
+            // Every fourth search looks four times as far, so each distance gets equal effort.
+            const Narrow reach = Narrow(2) << __builtin_ctzll(idle) / 2 * 2;
+            const bool stale = idle > g_.nodes();
             cursor_ = (cursor_ + 1) % g_.nodes();
-            const bool restless = reach > 8 && dice_.below(g_.nodes()) < 8;
-            search(cursor_, reach, restless, watch);
+            search(cursor_, std::min(reach, Narrow(8) * g_.nodes()), stale && dice_.below(16) == 0, watch);
             if (distance(count_) < record) {
                 record = distance(count_), progress = watch.work(), idle = 0;
-            } else if (++idle == g_.nodes()) {
-                // Every start has failed: look further, and value any cycle that breaks the
-                // congruence of the steps so far.
-                idle = 0;
-                reach = reach > 8 * g_.nodes() ? 16 : 4 * reach;
-                if (pattern_ == 1 && stride_ > 1) pattern_ = stride_, record = distance(count_);
+            } else if (stale && pattern_ == 1 && stride_ > 1) {
+                // Every start has failed: value any cycle that breaks the congruence seen so far.
+                pattern_ = stride_, record = distance(count_);
             }
         }
         return count_ == target;
@@ -67,7 +66,7 @@ private:
     }
 
     // Flips the first cycle through `start` that gets closer, or, if restless, no further away.
-    void search(Index start, Index reach, bool restless, Watch& watch) {
+    void search(Index start, Narrow reach, bool restless, Watch& watch) {
         const Index end = match_[start].to;
         ++searches_;
         for (const auto [to, edge] : g_[end]) closing_[to] = {searches_, edge};

@@ -199,16 +199,16 @@ class Search:
 
     def _branch(self, sub: Subproblem, few: Choice, many: Choice) -> list[Subproblem]:
         """On parity where that is the obstacle, on a blob's count where there are twins."""
-        problem = sub.problem
+        problem, contested = sub.problem, rules.contested(sub.problem, few, many)
         sides = rules.on_parity(problem, few, many, self.run)
         if not sides and sub.slots:
             sides = sub.slots.branch(problem.graph, sub.names, few, many)
         elif not sides and self._types is not None:
-            if lifted := add_slots(problem, sub.names, sub.original, self._types):
+            if lifted := add_slots(problem, sub.names, sub.original, self._types, contested):
                 problem, names, slots = lifted
                 void = np.zeros(problem.graph.n, np.int32)
                 return [replace(sub, problem=problem, names=names, original=void, slots=slots)]
-        return [sub.keeping(side) for side in sides or rules.on_mark(problem, few, many)]
+        return [sub.keeping(side) for side in sides or rules.on_mark(problem, contested)]
 
     def _walk(self, sub: Subproblem, start: Choice) -> None:
         """Where nothing weighs anything, any matching with k marks will do: try local search."""

@@ -33,8 +33,11 @@ def on_parity(problem: Marked, few: Choice, many: Choice, run: Run) -> list[Mask
     return _at_node(problem, node, exceptions) if 0 < at_node[node] < degrees[node] else None
 
 
-def on_mark(problem: Marked, few: Choice, many: Choice) -> list[Mask]:
-    """Branch on whether one node's edge is marked, which rules out a choice on either side."""
-    graph = problem.graph
-    differ = np.flatnonzero(graph.ends(few.edges[few.marks]) ^ graph.ends(many.edges[many.marks]))
-    return _at_node(problem, int(differ[np.argmax(graph.degrees()[differ])]), problem.marked)
+def contested(problem: Marked, few: Choice, many: Choice) -> Mask:
+    """The nodes whose edge is marked in just one of the two."""
+    return problem.graph.ends(few.edges[few.marks]) ^ problem.graph.ends(many.edges[many.marks])
+
+
+def on_mark(problem: Marked, contested: Mask) -> list[Mask]:
+    """Branch on whether a contested node's edge is marked, which rules out a choice on each side."""
+    return _at_node(problem, int(np.argmax(problem.graph.degrees() * contested)), problem.marked)

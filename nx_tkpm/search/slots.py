@@ -15,7 +15,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.graph import Counts, Edges, Graph, Mask, Nodes, groups
+from ..core.graph import Counts, Edges, Graph, Mask, Nodes, ranks_in_groups
+from ..structure.prototype import Prototype
 from .problem import Choice, Marked
 
 
@@ -58,46 +59,41 @@ class Slots:
         return [at_most, more]
 
 
-def _all_pairs(first: Counts, second: Counts) -> Counts:
-    return np.stack([np.repeat(first, len(second)), np.tile(second, len(first))])
-
-
-def _ordered_pairs(first: Counts, second: Counts, offset: int) -> Counts:
-    """The pairs (first[i], second[j]) with j <= i - offset."""
-    i, j = np.tril_indices(len(first), -offset)
-    return np.stack([first[i], second[j]])
-
-
 def add_slots(
-    problem: Marked, names: Edges, original: Nodes, types: Nodes
+    problem: Marked, names: Edges, original: Nodes, types: Nodes, contested: Mask
 ) -> tuple[Marked, Edges, Slots] | None:
-    """An equivalent problem with slots, and its edges' names; None if it has no twins."""
+    """An equivalent problem with slots, and its edges' names.
+
+    None unless most of the contested nodes have twins, since then it is not worth its size.
+    """
     graph, plain = problem.graph, ~problem.marked
     nodes = np.flatnonzero(graph.ends(plain))
-    kinds, kind = np.unique(types[original[nodes]], return_inverse=True)
-    blobs = [nodes[group] for group in groups(kind, len(kinds))]
-    count = sum(len(blob) for blob in blobs if len(blob) > 1)
-    if not count:
+    _, blob, sizes = np.unique(types[original[nodes]], return_inverse=True, return_counts=True)
+    blob_of = np.zeros(graph.n, np.int32)
+    blob_of[nodes] = blob
+    order = np.argsort(blob, kind="stable")
+    nodes, blob = nodes[order], blob[order]
+    has_twin = sizes[blob] > 1
+    if 2 * contested[nodes[has_twin]].sum() <= contested.sum():
         return None
 
-    parts, idle_of, stand_ins, first = [], [], [], graph.n
-    for number, blob in enumerate(blobs):
-        if len(blob) == 1:
-            stand_ins.append(blob)
-            continue
-        slots = np.arange(first, first := first + len(blob))
-        stand_ins.append(slots + count)
-        parts += [np.stack([slots, slots + count]), _ordered_pairs(blob, slots, 0)]
-        idle_of += [number, -1]
-    blob_of = np.zeros(graph.n, np.int32)
-    blob_of[nodes] = kind
-    bands = Graph(len(blobs), blob_of[graph.u[plain]], blob_of[graph.v[plain]])
-    for key in np.unique(bands.keys()).tolist():
-        a, b = (stand_ins[blob] for blob in divmod(key, len(blobs)))
-        parts.append(_ordered_pairs(a, a, 1) if a is b else _all_pairs(a, b))
-        idle_of.append(-1)
+    count = int(has_twin.sum())
+    slots = graph.n + np.arange(count)
+    stand_ins = nodes.copy()  # a node without twins stands for itself
+    stand_ins[has_twin] = slots + count
+    # The i-th node of a blob needs only the first i slots.
+    reach = ranks_in_groups(blob[has_twin]) + 1
+    taker = np.repeat(np.arange(count), reach)
+    taken = slots[taker] - ranks_in_groups(taker)
+    ends = blob_of[graph.u[plain]], blob_of[graph.v[plain]]
+    completion, _ = Prototype.from_bands(*ends, sizes).blow_up(sizes)
+    new = Graph.from_ends(
+        graph.n + 2 * count,
+        np.concatenate([slots, nodes[has_twin][taker], stand_ins[completion.u]]),
+        np.concatenate([slots + count, taken, stand_ins[completion.v]]),
+    )
+    idle_of = np.append(blob[has_twin], np.full(new.m - count, -1))
 
-    new = Graph.from_ends(graph.n + 2 * count, *np.concatenate(parts, axis=1))
     old = np.flatnonzero(problem.marked)
     lifted = Marked(
         Graph.from_ends(new.n, np.append(graph.u[old], new.u), np.append(graph.v[old], new.v)),
@@ -105,5 +101,8 @@ def add_slots(
         np.arange(len(old) + new.m) < len(old),
         problem.k,
     )
-    slots_ = Slots(graph.n, new, np.repeat(idle_of, [part.shape[1] for part in parts]), original)
-    return lifted, np.append(names[old], -1 - np.arange(new.m)), slots_
+    return (
+        lifted,
+        np.append(names[old], -1 - np.arange(new.m)),
+        Slots(graph.n, new, idle_of, original),
+    )

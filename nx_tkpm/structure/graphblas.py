@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.graph import Graph, Nodes
+from ..core.graph import Nodes
 from ..core.read_matrix import square
 from .prototype import Prototype
 
@@ -28,9 +28,7 @@ def _quotient(pattern: Any, labels: Nodes, count: int) -> Prototype | None:
     sizes = np.bincount(labels, minlength=count)
     if (entries.astype(np.int64) != sizes[a] * (sizes[b] - (a == b))).any():
         return None
-    clique = np.zeros(count, bool)
-    clique[a[a == b]] = True
-    return Prototype(Graph.from_ends(count, a[a < b], b[a < b]), sizes, clique)
+    return Prototype.from_bands(a.astype(np.int32), b.astype(np.int32), sizes)
 
 
 def _tickets(n: int) -> Iterator[Any]:

@@ -44,7 +44,8 @@ class Structure:
             return graphblas.prototype(self._G, labels, count)
         return Prototype.of(self.graph, labels, count)
 
-    def ordering(self, method: str) -> Nodes:
+    def ordering(self, method: str, enough: int = 0) -> Nodes:
+        """The exact method stops early once the width is at most `enough`."""
         check_method(method, ("auto", "rcm", "exact"))
         order = reverse_cuthill_mckee(self.graph)
         if method == "rcm":
@@ -52,7 +53,7 @@ class Structure:
         native = isinstance(self._G, nx.Graph)
         graph = self.graph if native else simple(self.graph)
         if method == "exact":
-            return narrowest(graph, improve(graph, order, self._run), self._run)
+            return narrowest(graph, improve(graph, order, self._run), enough, self._run)
         try:
             order = improve(graph, order, self._run)
             # networkx cannot be stopped, so it runs only where it surely ends in time.
@@ -60,7 +61,7 @@ class Structure:
             if native and in_time and width(graph, order) > degree_bound(graph):
                 rival = self._networkx_ordering()
                 if width(graph, rival) < width(graph, order):
-                    order = improve(graph, order := rival, self._run)
+                    order = improve(graph, rival, self._run)
         except TimeLimitExceeded:
             pass
         return order

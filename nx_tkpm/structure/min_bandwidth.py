@@ -18,12 +18,12 @@ PREFIX_LIMIT = 300_000  # without a time limit; larger components count for more
 _PLACED = 2**14  # the deadline of a placed node, beyond all real ones
 
 
-def narrowest(graph: Graph, order: Nodes, run: Run) -> Nodes:
-    """An ordering of minimum bandwidth of a simple graph, given any ordering."""
+def narrowest(graph: Graph, order: Nodes, enough: int, run: Run) -> Nodes:
+    """An ordering of a simple graph whose width is the minimum or at most `enough`, given any."""
     component, moduli = components(graph, run)
     order = order[np.argsort(component[order], kind="stable")]
     place, sizes = places(order), np.bincount(component, minlength=len(moduli))
-    proven = degree_bound(graph)
+    proven = max(degree_bound(graph), enough)
     parts = zip(
         np.cumsum(sizes) - sizes, sizes, groups(component[graph.u], len(sizes)), strict=True
     )

@@ -20,16 +20,21 @@ class Prototype:
     @classmethod
     def of(cls, graph: Graph, labels: Nodes, count: int) -> "Prototype":
         """The labels must be those of a partition into twins."""
-        a, b = labels[graph.u], labels[graph.v]
-        clique = np.zeros(count, bool)
-        clique[a[a == b]] = True
         # Twins have the same neighbours, so the first node of each blob shows all its bands.
         first = np.zeros(graph.n, bool)
         first[np.unique(labels, return_index=True)[1]] = True
-        shown = first[graph.u] & first[graph.v]
-        keys = np.unique(Graph(count, a[shown], b[shown]).keys())
-        bands = Graph.from_ends(count, *np.divmod(keys, max(count, 1)))
-        return cls(bands, np.bincount(labels, minlength=count), clique)
+        shown = first[graph.u] | first[graph.v]
+        sizes = np.bincount(labels, minlength=count)
+        return cls.from_bands(labels[graph.u[shown]], labels[graph.v[shown]], sizes)
+
+    @classmethod
+    def from_bands(cls, a: Nodes, b: Nodes, sizes: Counts) -> "Prototype":
+        """From pairs of blobs that have an edge between them, with any repeats."""
+        count = len(sizes)
+        clique = np.zeros(count, bool)
+        clique[a[a == b]] = True
+        keys = np.unique(Graph(count, a[a != b], b[a != b]).keys())
+        return cls(Graph.from_ends(count, *np.divmod(keys, max(count, 1))), sizes, clique)
 
     def all_bands(self) -> tuple[Nodes, Nodes]:
         """The two blobs of each band, where the inside of a clique counts as a band too."""

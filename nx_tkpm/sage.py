@@ -1,0 +1,193 @@
+"""Calls in the conventions of SageMath: ``(u, v, label)`` triples and exact values.
+
+They take a Sage graph, or anything that the package's other functions take, and need no Sage.
+The label of a networkx edge is its ``"weight"``, or for exact matching its ``"color"``; so is that
+of a Sage edge whose label is a dict. Values are sympy numbers, which Sage converts.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import networkx as nx
+
+import nx_tkpm
+
+from ._kernel import Goal
+from .core.arguments import natural_number
+from .core.blossom import perfect_matching, solve
+from .core.errors import missing_extra
+from .core.instance import read, read_instance
+from .core.numbers import Approximate, exact
+from .core.run import Run
+from .core.source import ATTRIBUTES, pairs
+from .structure.inputs import Structure
+from .structure.ordering import width
+
+try:
+    import sympy
+except ImportError as error:
+    raise missing_extra("nx_tkpm.sage", "sympy", "sympy") from error
+
+__all__ = [
+    "bandwidth",
+    "exact_matching",
+    "has_perfect_matching",
+    "matching",
+    "neighborhood_diversity_partition",
+    "top_k_perfect_matching",
+]
+
+
+def _labelled(G: Any, attribute: str = "weight") -> nx.Graph:
+    """A networkx graph whose edges have the attribute "label"."""
+    if hasattr(G, "edge_iterator"):
+        if G.is_directed() or G.has_multiple_edges():
+            raise nx.NetworkXNotImplemented("not implemented for directed or multigraph type")
+        nodes, triples = G.vertex_iterator(), G.edge_iterator(labels=True)
+    else:
+        source = read(G, [ATTRIBUTES], Run())
+        nodes, graph = source.nodes, source.graph
+        rows = zip(graph.u.tolist(), graph.v.tolist(), source.columns[0][0], strict=True)
+        triples = ((nodes[a], nodes[b], data.get(attribute)) for a, b, data in rows)
+    H = nx.Graph()
+    H.add_nodes_from(nodes)
+    for u, v, label in triples:
+        key = label.get(attribute) if isinstance(label, dict) else label
+        H.add_edge(u, v, label=label, **({} if key is None else {attribute: key}))
+    return H
+
+
+def _result(
+    H: nx.Graph,
+    M: Iterable[tuple[Any, Any]],
+    value_only: bool,
+    weighted: bool,
+    k: int | None = None,
+) -> Any:
+    if value_only:
+        weights = [H.edges[edge].get("weight", 1) if weighted else 1 for edge in M]
+        return sympy.Add(*map(_to_sympy, sorted(weights, key=exact, reverse=True)[:k]))
+    place = {node: i for i, node in enumerate(H)}
+    return [(u, v, H[u][v]["label"]) for u, v in sorted(M, key=lambda edge: place[edge[0]])]
+
+
+def _to_sympy(weight: Any) -> Any:
+    value = exact(weight)
+    if isinstance(value, Approximate):
+        return sympy.sympify(weight)
+    return sympy.Rational(*Fraction(value).as_integer_ratio())
+
+
+def matching(G: Any, value_only: bool = False, *, use_edge_labels: bool = False) -> Any:
+    """Find a largest matching, or with `use_edge_labels` a heaviest one.
+
+    Parameters
+    ----------
+    G : graph
+    value_only : bool
+        Return the size or the weight instead of the edges.
+    use_edge_labels : bool
+        Weigh each edge by its label; None counts 1.
+
+    Returns
+    -------
+    list of (u, v, label), or sympy number
+
+    Examples
+    --------
+    >>> from sympy import Rational
+    >>> G = nx.Graph()
+    >>> G.add_weighted_edges_from([(0, 1, Rational(1, 3)), (1, 2, 1), (2, 3, Rational(3, 4))])
+    >>> nx_tkpm.sage.matching(G)
+    [(0, 1, 1/3), (2, 3, 3/4)]
+    >>> nx_tkpm.sage.matching(G, value_only=True, use_edge_labels=True)
+    13/12
+    """
+    H, run = _labelled(G), Run()
+    instance = read_instance(H, run, "weight" if use_edge_labels else None)
+    edges = solve(instance.graph, instance.weights.scaled, run, goal=Goal.HEAVIEST).edges()
+    return _result(H, pairs(instance.nodes, instance.graph, edges), value_only, use_edge_labels)
+
+
+def has_perfect_matching(G: Any) -> bool:
+    """Decide whether some matching covers every node.
+
+    Examples
+    --------
+    >>> nx_tkpm.sage.has_perfect_matching(nx.petersen_graph())
+    True
+    """
+    run = Run()
+    return perfect_matching(read(_labelled(G), [], run).graph, run) is not None
+
+
+def bandwidth(G: Any, k: int | None = None) -> Any:
+    """Give ``(width, ordering)`` for the minimum; with k, an ordering of width at most k, or False.
+
+    Examples
+    --------
+    >>> nx_tkpm.sage.bandwidth(nx.cycle_graph(6))[0]
+    2
+    >>> nx_tkpm.sage.bandwidth(nx.cycle_graph(6), 1)
+    False
+    """
+    structure = Structure(_labelled(G))
+    order = structure.ordering("exact", 0 if k is None else natural_number("k", k))
+    found, nodes = width(structure.graph, order), [structure.nodes[x] for x in order.tolist()]
+    if k is None:
+        return found, nodes
+    return nodes if found <= k else False
+
+
+def top_k_perfect_matching(
+    G: Any, k: int, value_only: bool = False, *, use_edge_labels: bool = True, **options: Any
+) -> Any:
+    """Find a perfect matching whose k heaviest edges weigh the most.
+
+    The labels are used by default, since without them all perfect matchings tie. The `options`
+    go to :func:`nx_tkpm.top_k_perfect_matching`; with `epsilon` or `time_limit` among them, the
+    result may fall short of the optimum.
+
+    Examples
+    --------
+    >>> G = nx.Graph()
+    >>> G.add_weighted_edges_from([(0, 1, 7), (2, 3, 0), (1, 2, 4), (0, 3, 4)])
+    >>> nx_tkpm.sage.top_k_perfect_matching(G, 1)
+    [(0, 1, 7), (2, 3, 0)]
+    """
+    H = _labelled(G)
+    M = nx_tkpm.top_k_perfect_matching(H, k, "weight" if use_edge_labels else None, **options)
+    return _result(H, M, value_only, use_edge_labels, k)
+
+
+def exact_matching(
+    G: Any, k: int, value_only: bool = False, *, red: Any = "red", **options: Any
+) -> Any:
+    """Find a perfect matching in which exactly k edges have the label `red`.
+
+    Its value is k. The `options` and the exceptions are those of :func:`nx_tkpm.exact_matching`.
+
+    Examples
+    --------
+    >>> G = nx.cycle_graph(4)
+    >>> G.edges[0, 1]["color"] = "red"
+    >>> nx_tkpm.sage.exact_matching(G, 1)
+    [(0, 1, 'red'), (2, 3, None)]
+    """
+    H = _labelled(G, "color")
+    M = nx_tkpm.exact_matching(H, k, "color", red, **options)
+    return _result(H, M, value_only, False, k)
+
+
+def neighborhood_diversity_partition(G: Any) -> list[list[Any]]:
+    """Give the coarsest partition into twins, as lists in the order of the nodes.
+
+    Examples
+    --------
+    >>> nx_tkpm.sage.neighborhood_diversity_partition(nx.star_graph(3))
+    [[0], [1, 2, 3]]
+    """
+    H = _labelled(G)
+    place = {node: i for i, node in enumerate(H)}
+    return [sorted(c, key=place.__getitem__) for c in nx_tkpm.neighborhood_diversity_partition(H)]

@@ -1,0 +1,45 @@
+"""Places in the plane for the nodes of a graph of any size."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..core.graph import Graph, ranks_in_groups
+from ..core.run import Run
+from .ordering import narrow_ordering, pattern, places
+from .prototype import Prototype
+from .twins import twin_labels
+
+
+def positions(graph: Graph, run: Run) -> Any:
+    """An (n, 2) array: blobs as discs on a ring, or else by the distances in the graph."""
+    blob = twin_labels(graph, run)
+    count = int(blob.max(initial=-1)) + 1
+    if graph.n > 12 and count <= min(graph.n // 3, 24):
+        bands = Prototype.of(graph, blob, count).bands
+        ring = list(nx.dfs_preorder_nodes(nx.from_scipy_sparse_array(pattern(bands))))
+        centre = np.exp(2j * np.pi * places(np.array(ring))[blob] / count)
+        rank = ranks_in_groups(blob)
+        radius = np.sqrt((rank + 0.5) / (rank.max() + 1)) * min(0.45, 2 / count)
+        points = centre + radius * np.exp(2.39996j * rank)  # the golden angle fills a disc evenly
+        return np.column_stack([points.real, points.imag])
+    if graph.n <= 150:
+        H = nx.from_scipy_sparse_array(pattern(graph)) if graph.n else nx.Graph()
+        return np.array(list(nx.spring_layout(H, seed=0, iterations=200).values())).reshape(-1, 2)
+    return _from_distances(graph, run)
+
+
+def _from_distances(graph: Graph, run: Run) -> Any:
+    """Multidimensional scaling of the distances to fifty pivots."""
+    from scipy.sparse import csgraph
+
+    pivots = narrow_ordering(graph, run)[:: graph.n // 50]
+    distance = csgraph.dijkstra(pattern(graph).astype(float), unweighted=True, indices=pivots)
+    far = np.isinf(distance)
+    distance[far] = distance[~far].max() + 1
+    squares = distance**2 - (distance**2).mean(axis=0)
+    _, scales, axes = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
+    points = axes[:2].T * np.sqrt(scales[:2])
+    jitter = np.random.default_rng(0).normal(size=points.shape)  # or twins would coincide
+    return points + jitter * 0.002 * np.ptp(points)

@@ -1,0 +1,130 @@
+"""The Tutte matrix and the red-count polynomial as sympy objects, for small or narrow graphs."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from flint import fmpz_poly
+
+from .core.errors import missing_extra, too_much_work
+from .core.graph import Graph
+from .core.instance import read, read_instance
+from .core.run import Run
+from .structure.ordering import narrow_ordering, places
+
+try:
+    import sympy
+except ImportError as error:
+    raise missing_extra("nx_tkpm.symbolic", "sympy", "sympy") from error
+
+__all__ = ["red_count_polynomial", "tutte_matrix"]
+
+_NODE_LIMIT = 300
+_STEP_LIMIT = 10**8
+
+
+def tutte_matrix(G: Any) -> Any:
+    """Build the skew-symmetric matrix with a variable for each edge.
+
+    Its determinant is nonzero just if there is a perfect matching.
+
+    Parameters
+    ----------
+    G : graph or sparse matrix
+        With at most 300 nodes.
+
+    Returns
+    -------
+    sympy.Matrix
+        The rows are the nodes in order. An edge between nodes i < j has the symbol ``x_i_j``.
+
+    Examples
+    --------
+    >>> nx_tkpm.symbolic.tutte_matrix(nx.cycle_graph(4)).det().factor()
+    (x_0_1*x_2_3 + x_0_3*x_1_2)**2
+    """
+    graph = read(G, [], Run()).graph
+    if graph.n > _NODE_LIMIT:
+        way_out = "has_exact_matching and red_count_spectrum evaluate it at random numbers instead."
+        raise too_much_work(
+            "the symbolic Tutte matrix would have", graph.n, "rows", _NODE_LIMIT, way_out
+        )
+    T = sympy.zeros(graph.n)
+    for i, j in zip(graph.u.tolist(), graph.v.tolist(), strict=True):
+        symbol = sympy.Symbol(f"x_{i}_{j}")
+        T[i, j], T[j, i] = symbol, -symbol
+    return T
+
+
+def red_count_polynomial(G: Any, color: Any = "color", red: Any = "red") -> Any:
+    """Count the perfect matchings by their number of red edges.
+
+    The nodes are matched in a bandwidth ordering, and all that is remembered is which later nodes
+    are taken. That is exponential in the width, and past an estimated 10**8 steps it is refused:
+    a complete graph of 28 nodes is within that, as is a grid of 16 by 16.
+
+    Parameters
+    ----------
+    G, color, red
+        As in :func:`nx_tkpm.exact_matching_blowup`.
+
+    Returns
+    -------
+    sympy.Poly
+        In ``x``. The coefficient of ``x**k`` counts the perfect matchings with k red edges.
+
+    Examples
+    --------
+    >>> G = nx.complete_graph(6)
+    >>> nx_tkpm.symbolic.red_count_polynomial(G, lambda u, v, data: (u + v) % 2, red=1)
+    Poly(6*x**3 + 9*x, x, domain='ZZ')
+    """
+    run = Run()
+    instance = read_instance(G, run, coloring=(color, red))
+    graph = instance.graph
+    if graph.n % 2:
+        return sympy.Poly(0, sympy.Symbol("x"))
+    place = places(narrow_ordering(graph, run))
+    a, b = place[graph.u], place[graph.v]
+    graph = Graph(graph.n, np.minimum(a, b), np.maximum(a, b))
+    if (steps := _steps(graph)) > _STEP_LIMIT:
+        way_out = "red_count_spectrum tells which coefficients are nonzero, on any graph."
+        raise too_much_work(
+            "counting the matchings would take about", steps, "steps", _STEP_LIMIT, way_out
+        )
+
+    # Bit d of a state says that the node d places ahead is taken.
+    states = {0: fmpz_poly([1])}
+    for x, edges in enumerate(graph.incidence()):
+        moves = [(1 << y - x, int(instance.red[e])) for y, e in edges if y > x]
+        earlier, states = states, defaultdict(fmpz_poly)
+        for taken, ways in earlier.items():
+            if taken & 1:
+                states[taken >> 1] += ways
+                continue
+            by_colour = ways, ways.left_shift(1)
+            for bit, is_red in moves:
+                if not taken & bit:
+                    states[(taken | bit) >> 1] += by_colour[is_red]
+    counts = [int(count) for count in states[0].coeffs()]
+    return sympy.Poly(counts[::-1] or [0], sympy.Symbol("x"))
+
+
+def _steps(graph: Graph) -> float:
+    """At each place: the sets of later nodes that earlier ones may take, times the work on each."""
+    first, last = np.arange(graph.n), np.arange(graph.n)
+    np.minimum.at(first, graph.v, graph.u)
+    np.maximum.at(last, graph.u, graph.v)
+    passed = np.arange(1, graph.n + 1)
+    takeable = np.cumsum(np.bincount(first, minlength=graph.n)) - passed
+    takers = passed - np.cumsum(np.bincount(last, minlength=graph.n))
+    moves = np.bincount(graph.u, minlength=graph.n) + 1
+    total = 0.0
+    for x in range(graph.n):
+        sizes = range((x + 1) % 2, min(int(takers[x]), 100) + 1, 2)
+        sets = sum(math.comb(min(int(takeable[x]), 200), size) for size in sizes)
+        total += float(sets) * int(moves[x]) * (1 + (x / 40) ** 2)  # polynomials grow both ways
+        if total > 1e30:
+            break
+    return total
