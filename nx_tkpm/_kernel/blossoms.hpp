@@ -116,6 +116,12 @@ public:
         return cycle;
     }
 
+    // Adds 1 to the dual of x, which is exposed and unlabelled. Its blossom pays for that if it can.
+    void raise(Index x, W now) {
+        while (is_blossom(head(x)) && expiry(head(x)) == 0) expand(head(x), now);
+        ++node[head(x)].offset;
+    }
+
     static size_t position(const std::vector<Child>& cycle, Index h) {
         size_t i = 0;
         while (cycle[i].head != h) ++i;

@@ -67,13 +67,17 @@ public:
             if (earlier.size() <= 12 * size_t(g_.n))
                 for (Index e : earlier) add(e);
         }
-        if (edges_.size() <= size_t(g_.n) / 2) seed(hint ? hint->y : estimate());
+        if (edges_.size() <= size_t(g_.n) / 2) {
+            Hint<W> guess = hint ? *hint : Hint<W>{estimate(), std::vector<Index>(g_.n, none)};
+            if (seed(guess.y)) hint = std::move(guess);
+        }
         for (Index round = 0;; ++round) {
             Solution s = solve_network(network(), floor, hint, watch_);
             const size_t before = edges_.size();
             const Index length = std::min(per_node + round / 2, 64);
             s.stuck() ? add_escapes(s, length) : add_violated(s, length);
             if (edges_.size() == before) return s.core = std::move(edges_), s;
+            if (round % 4 == 3) sprinkle();
             hint = hint_from<W>(s);
         }
     }
@@ -105,7 +109,7 @@ private:
 
     // A first guess at the duals: the weight of each node's heaviest edge.
     std::vector<W> estimate() {
-        std::vector<W> y(g_.n, -infinity<W>);
+        std::vector<W> y(g_.n, -horizon<W>);
         for_edges([&](Index e, Index u, Index v, W) {
             if (weight_[e] > y[u]) y[u] = weight_[e];
             if (weight_[e] > y[v]) y[v] = weight_[e];
@@ -113,13 +117,49 @@ private:
         return y;
     }
 
-    void seed(const std::vector<W>& y) {
-        Shortlists<W> lists(g_.n, per_node);
-        for_edges([&](Index e, Index u, Index v, W twice) {
+    // Starts the core with each node's edges of least slack. If the nodes crowd on a few
+    // favourites, as under product weights, the duals are poor: they are tightened, and the nodes
+    // choose again. True if the duals changed.
+    bool seed(std::vector<W>& y) {
+        for (Index attempt = 0;; ++attempt) {
+            Shortlists<W> lists(g_.n, per_node);
+            for_edges([&](Index e, Index u, Index v, W twice) {
+                const W slack = y[u] + y[v] - twice;
+                lists.offer(u, slack, e), lists.offer(v, slack, e);
+            });
+            if (attempt == 3 || !crowded(lists)) {
+                lists.for_edges([&](Index e) { add(e); });
+                if (attempt > 0) sprinkle();
+                return attempt > 0;
+            }
+            for (Index pass = 0; pass < 4 << attempt; ++pass) tighten(y);
+        }
+    }
+
+    // Random edges keep the duals from going far wrong on the graph as a whole.
+    void sprinkle() {
+        for (Index i = 0; i < 2 * g_.n; ++i) add(dice_.below(g_.m));
+    }
+
+    // Whether a quarter of the choices go to nodes that are chosen four times as often as is fair.
+    bool crowded(const Shortlists<W>& lists) const {
+        std::vector<Index> degree(g_.n);
+        lists.for_edges([&](Index e) { ++degree[g_.u[e]], ++degree[g_.v[e]]; });
+        Narrow crowd = 0;
+        for (Index d : degree) crowd += d > 5 * per_node ? d : 0;
+        return 4 * crowd > Narrow(per_node) * g_.n;
+    }
+
+    // Each node takes up half of its least slack, which leaves no edge violated.
+    void tighten(std::vector<W>& y) {
+        std::vector<W> least(g_.n, infinity<W>);
+        for_edges([&](Index, Index u, Index v, W twice) {
             const W slack = y[u] + y[v] - twice;
-            lists.offer(u, slack, e), lists.offer(v, slack, e);
+            if (slack < least[u]) least[u] = slack;
+            if (slack < least[v]) least[v] = slack;
         });
-        lists.for_edges([&](Index e) { add(e); });
+        for (Index x = 0; x < g_.n; ++x)
+            if (least[x] < infinity<W>) y[x] -= least[x] >> 1;
     }
 
     // Adds each node's best edges among those for which `wanted(u, v, slack)` holds.
@@ -160,6 +200,7 @@ private:
     Watch& watch_;
     std::vector<bool> chosen_;
     std::vector<Index> edges_;
+    Dice dice_;
 };
 
 }  // namespace tkpm

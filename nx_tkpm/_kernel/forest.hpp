@@ -3,8 +3,7 @@
 // An alternating tree grows from every exposed node at once. As time runs, the duals of even
 // nodes fall and those of odd nodes rise, and a calendar says when the next edge turns tight or
 // the next blossom's dual runs out. An augmentation dissolves only the two trees that it joins.
-// Between two augmentations each node is scanned O(1) times, which gives O(n m log W) in all for
-// weights up to W, plus O(n^2 log n) per augmentation at worst for nested blossoms.
+// Between two augmentations each edge causes O(1) events, unless nested blossoms are expanded.
 //
 // Invariant: for each edge whose slack is falling, the calendar holds an event no later than the
 // edge turns tight, or one of its ends is dirty. Events may be early or obsolete; each is checked
@@ -30,8 +29,12 @@ public:
     Solution solve() {
         for (bool fractional : {true, false}) {
             fractional_ = fractional;
-            plant();
-            run();
+            for (room_ = g_.nodes() / 2 + 1;;) {
+                const Index planted = plant();
+                run();
+                if (!parked_) break;
+                if (4 * Narrow(parked_ + standing_) > 3 * Narrow(planted)) room_ *= 4;
+            }
         }
         Solution s = b_.solution(now());
         for (Index x = 0; standing_ && x < g_.nodes(); ++x)
@@ -61,6 +64,7 @@ private:
 
     struct Tree {
         Index members = none;       // a list in members_; it may hold former heads, and repeats
+        Index scanned = 0;
         W floor_time = infinity<W>;  // the first time that one of its even nodes is at the floor
     };
 
@@ -70,7 +74,8 @@ private:
 
     W now() const { return calendar_.now(); }
 
-    void plant() {
+    // Starts a tree at each exposed blossom above the floor, and returns their number.
+    Index plant() {
         for (Index t = 0; t < Index(trees_.size()); ++t) dissolve(t);
         trees_.clear(), dirty_.clear();
         forget_events();
@@ -78,18 +83,36 @@ private:
         size_t uneven = 0;
         for (Index x = 0; x < g_.nodes(); ++x) {
             b_.node[x].dirty = false;
-            if (b_.match[x].to != none || (floor_ && b_.origin(x) == *floor_)) continue;
+            if (!wants_match(x) || (fractional_ && ring_[x].to != none)) continue;
             roots.push_back(x);
             uneven += size_t(b_.origin(x) & 1);
         }
         // Roots of one parity make every slack between even nodes even, so times stay integers.
         const W parity = 2 * uneven > roots.size();
         trees_.resize(roots.size());
-        standing_ = Index(roots.size());
+        standing_ = Index(roots.size()), parked_ = 0;
         for (Index t = 0; t < standing_; ++t) {
-            b_.node[roots[t]].y += (b_.origin(roots[t]) ^ parity) & 1;
-            attach(roots[t], even, t);
+            if ((b_.origin(roots[t]) & 1) != parity) b_.raise(roots[t], now());
+            attach(b_.head(roots[t]), even, t);
         }
+        return standing_;
+    }
+
+    // Whether the unlabelled node x is exposed and may not stay so.
+    bool wants_match(Index x) const {
+        const Link& match = b_.match[b_.head(x)];
+        return match.to == none && match.from == x && !(floor_ && b_.origin(x) == *floor_);
+    }
+
+    // Under tied weights, tight edges may span much of the graph. Trees that reach that region
+    // one at a time would each search all of it. So a tree that outgrows its share is parked:
+    // it is dissolved, and its root waits. Planted together, the parked trees soon meet.
+    bool park_if_overgrown(Index x, Index tree) {
+        const Narrow size = ++trees_[tree].scanned;
+        if (size < 128 || size * (standing_ + parked_) < room_ || standing_ + parked_ < 4) return false;
+        dissolve(tree), soil(x);
+        --standing_, ++parked_;
+        return true;
     }
 
     // Shrinking and expanding wait until nothing else is due: an augmentation often spares them.
@@ -179,6 +202,7 @@ private:
 
     void scan_even(Index x) {
         const Index h = b_.head(x), tree = place_[h].tree;
+        if (park_if_overgrown(x, tree)) return;
         const W origin = b_.origin(x);
         if (floor_ && origin - *floor_ < trees_[tree].floor_time) {
             trees_[tree].floor_time = origin - *floor_;
@@ -261,8 +285,10 @@ private:
     // `up` leads from an unlabelled node to an even one.
     void grow(Link up) {
         const Index h = b_.head(up.from), tree = place_[b_.head(up.to)].tree;
-        if (fractional_ && ring_[h].to != none) open_ring(h);
+        const bool on_ring = fractional_ && ring_[h].to != none;
+        if (on_ring) open_ring(h);
         if (b_.match[h].to == none) {
+            parked_ -= !on_ring && parked_ && wants_match(b_.match[h].from);
             b_.match[h] = up;
             return finish(up.reversed());
         }
@@ -370,7 +396,8 @@ private:
     bool fractional_ = true;
 
     std::vector<Tree> trees_;
-    Index standing_ = 0;
+    Index standing_ = 0, parked_ = 0;
+    Narrow room_ = 0;  // a tree may scan its share of this many nodes
     std::vector<Member> members_;
     Index spare_member_ = none;
 

@@ -60,6 +60,16 @@ def test_large_graphs(n, m, low, high):
     check_all_goals(n, random_edges(random.Random(n), n, m, low, high))
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_plateau_of_ties_parks_trees(seed):
+    """Most edges weigh 0, so trees grow huge. Triangles make blossoms of the parked roots."""
+    rng, n = random.Random(seed), 1500
+    edges = [(u, v, max(w, 0)) for u, v, w in random_edges(rng, n, 3 * n, -5000, 1000)]
+    for a in range(0, n * (seed % 4) // 3, 3):
+        edges += [(a + i, a + (i + 1) % 3, rng.randint(2000, 2000 + seed)) for i in range(3)]
+    check_all_goals(n, edges)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_clustered_points_nest_blossoms_deeply(seed):
     rng = np.random.default_rng(seed)
