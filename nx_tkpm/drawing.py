@@ -51,7 +51,7 @@ def _lines(ax: "Axes", lines: Any, color: str, width: Any, label: str, **style: 
 def _legend(ax: "Axes") -> None:
     ax.autoscale_view()
     if ax.get_legend_handles_labels()[0]:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02)}
+        below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02)}
         legend = ax.legend(ncols=4, frameon=False, fontsize="small", **below)
         for handle in filter(None, legend.legend_handles):
             marker = hasattr(handle, "set_sizes")
@@ -142,11 +142,13 @@ def draw_matching(
         lines = np.stack([points[graph.u[edges]], points[graph.v[edges]]], axis=1)
         _lines(ax, lines, tint, width, name, alpha=alpha)
     if graph.n <= _LABELLED:
-        ax.scatter(*points.T, s=230, c="white", edgecolors="#444444", zorder=3)
-        for node, point in zip(nodes, points, strict=True):
+        ax.scatter(points[:, 0], points[:, 1], s=230, c="white", edgecolors="#444444", zorder=3)
+        for node, point in zip(nodes, points.tolist(), strict=True):
             ax.annotate(str(node), point, ha="center", va="center", fontsize=7, zorder=4)
     else:
-        ax.scatter(*points.T, s=1 + 30 * scale**2, c="#333333", linewidths=0, zorder=3)
+        ax.scatter(
+            points[:, 0], points[:, 1], s=1 + 30 * scale**2, c="#333333", linewidths=0, zorder=3
+        )
     _legend(ax)
     return ax
 
@@ -217,15 +219,28 @@ def draw_blowup(
         (prototype.clique, "#ffe2b0", "clique"),
     ):
         if which.any():
-            style = {"edgecolors": "#444444", "linewidths": scale, "zorder": 3, "label": label}
+            style: dict[str, Any] = {
+                "edgecolors": "#444444",
+                "linewidths": scale,
+                "zorder": 3,
+                "label": label,
+            }
             ax.scatter(points[which, 0], points[which, 1], area[which], fill, **style)
     if count <= _LABELLED:
-        text = {"ha": "center", "va": "center", "fontsize": 5 + 5 * scale, "zorder": 4}
+        text: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "fontsize": 5 + 5 * scale,
+            "zorder": 4,
+        }
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
         for i, size in enumerate(prototype.sizes.tolist()):
             ax.annotate(str(size), points[i], **text)
             if inside := held[i * count + i]:
-                offset = {"xytext": (0, -8 - 20 * scale), "textcoords": "offset points"}
+                offset: dict[str, Any] = {
+                    "xytext": (0, -8 - 20 * scale),
+                    "textcoords": "offset points",
+                }
                 ax.annotate(str(inside), points[i], color=_MATCHED, bbox=box, **offset, **text)
         for arc, load in zip(arcs, loads.tolist(), strict=True) if M is not None else ():
             ax.annotate(str(load), arc[12], color=_MATCHED if load else "grey", bbox=box, **text)

@@ -2,7 +2,7 @@
 
 They take a Sage graph, or anything that the package's other functions take, and need no Sage.
 The label of a networkx edge is its ``"weight"``, or for exact matching its ``"color"``; so is that
-of a Sage edge whose label is a dict. Values are sympy numbers, which Sage converts.
+of a Sage edge whose label is a dict. Values are sympy numbers, which compare equal to Sage's.
 """
 
 from collections.abc import Iterable

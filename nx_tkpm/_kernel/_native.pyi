@@ -79,7 +79,7 @@ class Walker:
     ) -> None: ...
     def place(self, matching: _Places, /) -> None: ...
     def walk(self, target: int, pattern: int, budget: int, check: _Check, /) -> bool:
-        """True on arrival; False after `budget` steps without getting closer.
+        """True on arrival; False after `budget` steps.
 
         Once the count meets the target modulo `pattern`, it keeps to that.
         """

@@ -26,17 +26,25 @@ template <class T> struct Span {
 // For each node, the arcs that leave it.
 template <class Arc> class Adjacency {
 public:
-    // `make(e, head)` gives the arc of edge e that points at `head`. O(n + m).
-    template <class Make>
-    Adjacency(const Edges& g, Watch& watch, Make make) : first_(g.n + 2), arcs_(2 * size_t(g.m)) {
-        for (Index e = 0; e < g.m; ++e) ++first_[g.u[e] + 2], ++first_[g.v[e] + 2];
+    // `make(e, head)` gives the arc of edge e that points at `head`, if `wanted(head)`. O(n + m).
+    template <class Make, class Wanted>
+    Adjacency(const Edges& g, Watch& watch, Make make, Wanted wanted) : first_(g.n + 2) {
+        const auto for_arcs = [&](auto visit) {
+            for (Index e = 0; e < g.m; ++e) {
+                const Index u = g.u[e], v = g.v[e];
+                if (wanted(v)) visit(e, u, v);
+                if (wanted(u)) visit(e, v, u);
+                if (e % 1024 == 0) watch.tick(1024);
+            }
+        };
+        for_arcs([&](Index, Index tail, Index) { ++first_[tail + 2]; });
         for (Index x = 0; x < g.n; ++x) first_[x + 2] += first_[x + 1];
-        for (Index e = 0; e < g.m; ++e) {
-            arcs_[first_[g.u[e] + 1]++] = make(e, g.v[e]);
-            arcs_[first_[g.v[e] + 1]++] = make(e, g.u[e]);
-            if (e % 1024 == 0) watch.tick(1024);
-        }
+        arcs_.resize(first_.back());
+        for_arcs([&](Index e, Index tail, Index head) { arcs_[first_[tail + 1]++] = make(e, head); });
     }
+
+    template <class Make>
+    Adjacency(const Edges& g, Watch& watch, Make make) : Adjacency(g, watch, make, [](Index) { return true; }) {}
 
     Index nodes() const { return Index(first_.size()) - 2; }
     size_t arcs() const { return arcs_.size(); }

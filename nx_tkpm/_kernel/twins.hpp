@@ -1,11 +1,12 @@
-// Twin classes by partition refinement. Nothing is hashed, so nothing can collide.
+// Twin classes by partition refinement. No hash decides that two nodes are twins.
 #pragma once
 
 #include "graph.hpp"
 
 namespace tkpm {
 
-// Labels that are equal just for nodes with equal open (or closed) neighbourhoods. O(n + m).
+// Labels that are equal just for nodes with equal open (or closed) neighbourhoods, among the nodes
+// that have all their incoming arcs in g. O(n + m).
 inline std::vector<Index> refine(const Adjacency<Index>& g, bool closed, Watch& watch) {
     struct Class {
         Index size = 0, split_by = none, offshoot = none;
@@ -34,14 +35,48 @@ inline std::vector<Index> refine(const Adjacency<Index>& g, bool closed, Watch& 
     return label;
 }
 
+// Flags the nodes that may have a twin, in one pass that repeated edges do not disturb. Twins
+// agree in their first and last neighbour under a fixed shuffle, with or without themselves.
+inline std::vector<bool> may_have_twin(const Edges& g, Watch& watch) {
+    struct Extremes {
+        std::uint32_t low = ~0u, high = 0;
+        void add(Index x) { low = std::min(low, scramble(x)), high = std::max(high, scramble(x)); }
+    };
+    std::vector<Extremes> seen(g.n);
+    for (Index e = 0; e < g.m; ++e) {
+        if (e + 16 < g.m) __builtin_prefetch(&seen[g.v[e + 16]]);
+        seen[g.u[e]].add(g.v[e]), seen[g.v[e]].add(g.u[e]);
+        if (e % 1024 == 0) watch.tick(1024);
+    }
+    std::vector<bool> flagged(g.n);
+    const auto slot = [&](Index x) { return scramble(seen[x].low + scramble(seen[x].high)) % (32 * size_t(g.n)); };
+    for (bool closed : {false, true}) {
+        std::vector<bool> once(32 * size_t(g.n)), twice(32 * size_t(g.n));
+        for (Index x = 0; x < g.n; ++x) {
+            if (closed) seen[x].add(x);
+            (once[slot(x)] ? twice : once)[slot(x)] = true;
+        }
+        for (Index x = 0; x < g.n; ++x)
+            if (twice[slot(x)]) flagged[x] = true;
+        watch.tick(g.n);
+    }
+    return flagged;
+}
+
 // The coarsest partition into twins, with classes numbered in the order of their first nodes.
 // No node has both an adjacent and a non-adjacent twin, so the two refinements never conflict.
 inline std::vector<Index> twin_labels(const Edges& edges, Watch& watch) {
-    const auto g = neighbours(edges, watch);
+    const auto flagged = may_have_twin(edges, watch);
+    const Adjacency<Index> g(
+        edges, watch, [](Index, Index head) { return head; }, [&](Index head) { return flagged[head]; });
     const auto open = refine(g, false, watch), closed = refine(g, true, watch);
     std::vector<Index> by_open(edges.n + 1, none), by_closed(edges.n + 1, none), label(edges.n);
     Index count = 0;
     for (Index x = 0; x < edges.n; ++x) {
+        if (!flagged[x]) {
+            label[x] = count++;
+            continue;
+        }
         const Index known = std::max(by_open[open[x]], by_closed[closed[x]]);
         label[x] = by_open[open[x]] = by_closed[closed[x]] = known == none ? count++ : known;
     }

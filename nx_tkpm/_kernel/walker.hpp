@@ -24,19 +24,20 @@ public:
 
     const std::vector<Step>& match() const { return match_; }
 
-    // Moves the count to `target`, or gives up after about `budget` steps without getting closer.
+    // Moves the count to `target`, or gives up after about `budget` steps.
     // Once the count meets the target modulo `pattern`, it keeps to that.
     bool walk(Index target, Index pattern, Narrow budget, Watch& watch) {
         target_ = target, stride_ = 0, pattern_ = pattern;
-        Narrow progress = watch.work(), record = distance(count_);
-        for (Narrow idle = 1; count_ != target && watch.work() - progress < budget; ++idle) {
+        const Narrow begun = watch.work();
+        Narrow record = distance(count_);
+        for (Narrow idle = 1; count_ != target && watch.work() - begun < budget; ++idle) {
             // Every fourth search looks four times as far, so each distance gets equal effort.
             const Narrow reach = Narrow(2) << __builtin_ctzll(idle) / 2 * 2;
             const bool stale = idle > g_.nodes();
             cursor_ = (cursor_ + 1) % g_.nodes();
             search(cursor_, std::min(reach, Narrow(8) * g_.nodes()), stale && dice_.below(16) == 0, watch);
             if (distance(count_) < record) {
-                record = distance(count_), progress = watch.work(), idle = 0;
+                record = distance(count_), idle = 0;
             } else if (stale && pattern_ == 1 && stride_ > 1) {
                 // Every start has failed: value any cycle that breaks the congruence seen so far.
                 pattern_ = stride_, record = distance(count_);

@@ -47,7 +47,7 @@ def usable_edges(graph: Graph, matching: Edges, run: Run, passes: int = 1000) ->
 
     Others may remain if sorting them out takes more than so many passes over the edges.
     """
-    budget = min(passes * graph.m, 10**5 * passes)
+    budget = passes * min(graph.m, 20_000 + graph.m // 100)
     return _kernel.usable_edges(graph.n, graph.u, graph.v, matching, budget, run.check)
 
 

@@ -20,10 +20,10 @@ def dispatchable(function: F) -> F:
     parameters = [p for p in signature.parameters.values() if p.name != "backend"]
     graph = parameters[0].name
 
-    @functools.wraps(function)
     def implementation(*args: Any, **kwargs: Any) -> Any:
         return function(*args, **kwargs)
 
+    functools.update_wrapper(implementation, function)
     vars(implementation)["__signature__"] = signature.replace(parameters=parameters)
     implementation.__defaults__ = function.__defaults__
     implementation.__kwdefaults__ = function.__kwdefaults__

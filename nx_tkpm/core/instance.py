@@ -4,6 +4,7 @@ import inspect
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -125,7 +126,7 @@ def _packed(column: list[Any]) -> Any:
     kinds = set(map(type, column))
     if kinds <= {float, np.float64}:
         return np.array(column, np.float64)
-    if kinds <= {int, np.int64} and -(2**63) <= min(column) and max(column) < 2**63:
+    if kinds <= {int, np.int64} and min(column) >= -(2**63) and max(column) < 2**63:
         return np.array(column, np.int64)
     return column
 
@@ -137,21 +138,16 @@ def _colors(G: Any, source: Source, color: Any, red: Any, run: Run) -> tuple[Mas
     if callable(color):
         column = source.apply(color, column, run)
     elif source.graph.m and not found:
-        names = list(_attributes(G, run))
+        names = _attributes(G, run)
         have = f"the edges have {a_few(names)}" if names else "the edges have no attributes"
         hint = "pass a second matrix or a function as `color`" if is_matrix(G) else have
         raise ValueError(f"no edge has the colour attribute {color!r}; {hint}")
     return red_edges(column, red)
 
 
-def _attributes(G: Any, run: Run) -> dict[Any, list[Any]]:
-    """Each edge attribute, with one value of each type that it takes."""
-    samples: dict[Any, dict[type, Any]] = {}
-    for data in filter(None, read(G, [ATTRIBUTES], run).columns[0][0]):
-        run.check()
-        for name, value in data.items():
-            samples.setdefault(name, {})[type(value)] = value
-    return {name: list(by_type.values()) for name, by_type in samples.items()}
+def _attributes(G: Any, run: Run) -> list[Any]:
+    """The names of the edge attributes."""
+    return list(dict.fromkeys(chain.from_iterable(read(G, [ATTRIBUTES], run).columns[0][0])))
 
 
 def _is_number(value: Any) -> bool:
@@ -163,11 +159,12 @@ def _is_number(value: Any) -> bool:
 
 
 def _warn_of_other_weights(G: Any, weight: Any, color: Any, run: Run) -> None:
-    names = [
-        name
-        for name, values in _attributes(G, run).items()
-        if any(map(_is_number, values)) and (is_matrix(color) or name != color)
-    ]
+    names = []
+    for name in _attributes(G, run)[:20]:
+        if is_matrix(color) or name != color:
+            values = read(G, [Request(name)], run).columns[0][0]
+            if any(map(_is_number, dict(zip(map(type, values), values, strict=True)).values())):
+                names.append(name)
     if not names:
         return
     level, frame = 1, inspect.currentframe()

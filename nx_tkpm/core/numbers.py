@@ -19,6 +19,8 @@ def exact(value: Any) -> int | Fraction | float:
     Raises TypeError if it is no real number. ``Fraction(x)`` is avoided, because it silently
     corrupts Sage's numbers.
     """
+    if type(value) is Fraction:
+        return value
     if isinstance(value, int | np.integer | np.bool_):
         return int(value)
     if hasattr(value, "as_integer_ratio"):

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,8 +13,8 @@ from .source import Request, Source
 
 
 def _is_instance(value: Any, module: str, name: str) -> bool:
-    """A value can be of a library's class only if the caller has imported that library."""
-    return type(value).__module__ != "builtins" and any(
+    """Like isinstance, without importing the library."""
+    return any(
         base.__name__ == name and base.__module__.partition(".")[0] == module
         for base in type(value).__mro__
     )
@@ -39,8 +40,6 @@ def square(G: Any) -> tuple[Any, Sequence[Any]]:
     """The matrix itself, and the names of its nodes."""
     labelled = is_graphblas_graph(G)
     if labelled and (G.is_directed() or G.is_multigraph()):
-        import networkx as nx
-
         raise nx.NetworkXNotImplemented("not implemented for directed or multigraph type")
     A = G.matrix if labelled else G
     if len(A.shape) != 2 or A.shape[0] != A.shape[1]:
@@ -49,13 +48,13 @@ def square(G: Any) -> tuple[Any, Sequence[Any]]:
     return A, [G.id_to_key[i] for i in nodes] if labelled else nodes
 
 
-def _entries(A: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """The stored entries row by row, repeats added up as scipy does. A is not changed."""
+def _entries(A: Any, once: bool = True) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The stored entries row by row. With `once`, repeats are added up, on a copy."""
     if is_graphblas(A):
         rows, columns, values = A.to_coo()
         return rows.astype(np.int32), columns.astype(np.int32), values
     A = A.tocsr()
-    if not A.has_canonical_format:
+    if once and not A.has_canonical_format:
         A = A.copy()
         A.sum_duplicates()
     rows = np.repeat(np.arange(A.shape[0], dtype=np.int32), np.diff(A.indptr))
@@ -65,9 +64,10 @@ def _entries(A: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
 def read_pattern(G: Any) -> Source:
     """The symmetrised pattern. Most edges appear twice, which twins and orderings put up with."""
     A, nodes = square(G)
-    rows, columns, _ = _entries(A)
-    off = rows != columns
-    return Source(nodes, Graph.from_ends(len(nodes), rows[off], columns[off]), [])
+    rows, columns, _ = _entries(A, once=False)
+    if not (off := rows != columns).all():
+        rows, columns = rows[off], columns[off]
+    return Source(nodes, Graph.from_ends(len(nodes), rows, columns), [])
 
 
 def read_entries(G: Any) -> tuple[Sequence[Any], Graph, NDArray[Any]]:

@@ -115,6 +115,7 @@ def _scale_objects(
             _refuse(value, sense, name_edge(edge))
 
     tops, bottoms = [x.numerator for x in values], [x.denominator for x in values]
+    run.check()
     sizes = [abs(top) for top in tops]
     if all(isinstance(x, int) for x in values) and max(sizes, default=0).bit_length() > BITS:
         edge = int(np.flatnonzero(allowed)[sizes.index(max(sizes))])
@@ -124,10 +125,12 @@ def _scale_objects(
         )
     largest_by_bottom: dict[int, int] = {}
     for size, bottom in zip(sizes, bottoms, strict=True):
-        largest_by_bottom[bottom] = max(size, largest_by_bottom.get(bottom, 0))
+        if size > largest_by_bottom.get(bottom, -1):
+            largest_by_bottom[bottom] = size
     factor, rounded = _common_scale(largest_by_bottom, run)
     up, down = sense * factor.numerator, factor.denominator
     scaled = [-(-top * up // (bottom * down)) for top, bottom in zip(tops, bottoms, strict=True)]
+    run.check()
     if Approximate in set(map(type, values)):
         rounded = True
         scaled = [x + (type(value) is Approximate) for x, value in zip(scaled, values, strict=True)]

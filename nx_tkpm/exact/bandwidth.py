@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.graph import Edges, Graph, Mask, Nodes
 from ..core.run import Run
+from ..search.separator_cost import refuse_if_hopeless
 from ..search.separators import Objective, Recursion
 from ..search.tables import Table, edges_of
 from ..structure.ordering import narrow_ordering, places
@@ -42,5 +43,5 @@ def find(
         graph, place, Objective(k, edge, base), max(graph.n // 2, 1) ** ALPHA, run
     )
     if not run.limited:
-        recursion.refuse_if_hopeless(lambda sizes: 100.0 * sum(sizes))
+        refuse_if_hopeless(recursion, lambda sizes: 100.0 * sum(sizes))
     return next((edges_of(table[k][1]) for table in recursion.tables() if k in table), None)

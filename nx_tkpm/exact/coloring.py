@@ -15,8 +15,8 @@ from ..core.run import Run
 from ..search.branching import Search
 from ..search.cycles import subset_sums, walk_between
 from ..search.incumbent import Incumbent
-from ..search.problem import Choice, Marked
-from ..search.relaxation import doubling
+from ..search.problem import Choice, Marked, Probe
+from ..search.relaxation import Relaxation, doubling
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +83,44 @@ class Coloring:
     def walker(self) -> Walker:
         return self.problem.walker(self.fewest.edges, self.run)
 
-    def approach(self, k: int, passes: int) -> Choice:
+    def approach(self, k: int, passes: int, priced: bool = False) -> Choice:
         """A perfect matching with about k red edges, by alternating cycles and local search.
 
-        The search gives up after so many passes over the edges without progress. A miss proves
-        nothing.
+        The search gives up after so many passes over the edges. A miss proves nothing.
         """
         k = min(max(k, self.fewest.count), self.most.count)
-        mixtures = walk_between(replace(self.problem, k=k), self.fewest, self.most, self.run)
+        few, many = self._priced_brackets(k) if priced else (self.fewest, self.most)
+        mixtures = walk_between(replace(self.problem, k=k), few, many, self.run)
         reached = []
         for start in sorted(mixtures, key=lambda mixture: abs(mixture.count - k)):
             if start.count == k:
                 return start
             self.walker.place(start.edges)
-            arrived = self.walker.walk(k, 1, passes * self.graph.m, self.run.check)
+            arrived = self.walker.walk(k, 1, passes * (self.graph.m + 50), self.run.check)
             reached.append(self.choice(self.walker.edges()))
             if arrived:
                 break
         return min(reached, key=lambda choice: abs(choice.count - k))
+
+    def _priced_brackets(self, k: int) -> tuple[Choice, Choice]:
+        """Matchings on either side of k and close to it, where short cycles are scarce.
+
+        Under arbitrary distinct weights, the count of the best matching moves with the price in
+        small steps.
+        """
+        scale = 2**20
+        noise = np.random.PCG64(0).random_raw(self.graph.m) % np.uint64(scale)
+        problem = Marked(self.graph, Integers.from_array(noise.astype(np.int64)), self.red, k)
+        few, many = self.fewest, self.most
+
+        def close(probe: Probe) -> bool:
+            nonlocal few, many
+            few = probe.choice if few.count < probe.choice.count <= k else few
+            many = probe.choice if k <= probe.choice.count < many.count else many
+            return min(k - few.count, many.count - k) <= 1
+
+        Relaxation(problem).tighten(Fraction(0), doubling(k, scale // 4), close, self.run)
+        return few, many
 
     def excludes(self, k: int) -> bool:
         """Whether the range, a congruence or the components prove k impossible."""
@@ -115,8 +135,10 @@ class Coloring:
         if self._plainly_excludes(k):
             return None
         near = self.approach(k, passes=10)
+        if abs(near.count - k) > 4:
+            near = self.approach(k, passes=50, priced=True)
         if near.count != k and not self.excludes(k):
-            near = self.approach(k, passes=300 if self.graph.m < 10**5 else 50)
+            near = self.approach(k, passes=300 if self.graph.m < 10**5 else 50, priced=True)
         return near.edges if near.count == k else None
 
     def search(self, k: int, effort: float = math.inf) -> Edges | None:

@@ -68,7 +68,7 @@ class Spectrum:
             if (searches := searches - 1) < 0:
                 return self._algebra(part)
             try:
-                near = part.approach(k, passes=10)
+                near = part.approach(k, passes=30, priced=True)
                 edges = near.edges if near.count == k else part.search(k, _effort(graph))
             except OutOfEffort:
                 return self._algebra(part)
@@ -115,7 +115,7 @@ class Spectrum:
         return np.concatenate([edges[fixed], *chosen])
 
     def _guess(self, graph: Graph, red: Mask, k: int) -> Edges:
-        return Coloring(graph, red, self.run).approach(k, passes=100).edges
+        return Coloring(graph, red, self.run).approach(k, passes=100, priced=True).edges
 
 
 def decide(coloring: Coloring, k: int, rng: Random, run: Run) -> Edges | Spectrum | None:

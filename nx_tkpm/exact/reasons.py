@@ -45,10 +45,12 @@ def _inner_reason(coloring: Coloring, k: int, span: str, certain: bool) -> str:
         rest = f"{fewest % stride} modulo {stride}"
         return f"in every perfect matching the number of red edges is {rest}, and {span}"
     if coloring.excludes(k):
-        return f"the counts lie {span}, but those of the graph's independent parts cannot add up to {k}"
-    if certain:
-        return f"the counts lie {span}, but a complete search rules out {k}"
-    return f"the counts lie {span}, but a random test, wrong with probability below 2**-40, rules out {k}"
+        proof = f"those of the graph's independent parts cannot add up to {k}"
+    elif certain:
+        proof = f"a complete search rules out {k}"
+    else:
+        proof = f"a random test, wrong with probability below 2**-40, rules out {k}"
+    return f"the counts lie {span}, but {proof}"
 
 
 def _beside(bits: int, k: int) -> list[int]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,11 +19,12 @@ from .narrow import NarrowParts
 from .problem import Choice, Marked, Probe, Problem
 from .relaxation import Relaxation, doubling
 from .slots import Slots, add_slots
-from .tables import Witness, combine_all, edges_of
+from .tables import Witness, edges_of, within_gap
 
-# In the units of NarrowParts.work: what a component may cost per node to be tabulated at once,
-# what one subproblem is reckoned to cost, and what no table may exceed.
-_CHEAP, _SUBPROBLEM, _DEAREST = 24, 400, 10**8
+# In the units of NarrowParts.work: what a component may cost per node to be tabulated at once
+# (eight times that at the root), what branching is reckoned to cost per edge, and what no table
+# may exceed.
+_CHEAP, _PER_EDGE, _DEAREST = 24, 4, 10**8
 
 
 class OutOfEffort(Exception):
@@ -106,7 +107,7 @@ class Search:
 
     def _exhaust(self, root: Subproblem) -> None:
         """Depth first. When branching has cost as much as a table would, start over with it."""
-        stack, visited = [root], 0
+        stack, spent = [root], 0.0
         self._allowance, self._next_allowance = 0.0, math.inf
         while stack:
             sub = stack.pop()
@@ -116,9 +117,9 @@ class Search:
             if self.effort < 0:
                 raise OutOfEffort
             self.run.stats["subproblems"] += 1
-            visited += 1
+            spent += _PER_EDGE * (sub.problem.graph.m + 300)
             stack += self._expand(sub, sub is root)
-            if stack and visited * _SUBPROBLEM > self._next_allowance:
+            if stack and spent > self._next_allowance:
                 self._allowance, self._next_allowance = 2 * self._next_allowance, math.inf
                 stack = [root]
 
@@ -161,9 +162,10 @@ class Search:
         if sub.bound <= self.cutoff:
             return []
 
-        parts = NarrowParts(problem, component)
+        parts = NarrowParts(problem, component, is_root, self.run)
         fixed = modulus == 0  # `few` is optimal there
-        narrow = ~fixed & (parts.work <= np.maximum(self._allowance, _CHEAP * parts.size))
+        cheap = _CHEAP * (8 if is_root else 1) * parts.size
+        narrow = ~fixed & (parts.work <= np.maximum(self._allowance, cheap))
         wide = ~fixed & ~narrow
         if is_root and wide.any() and parts.work[wide].min() < _DEAREST:
             self._next_allowance = parts.work[wide].min()
@@ -185,7 +187,9 @@ class Search:
             return self._branch(remainder, _renumber(unsettled, edges), _renumber(many, edges))
 
         # One child for each number of marks that the narrow components may take.
-        table = combine_all(parts.tables(narrow, sub.names, k, self.run), k, self.run)
+        gap = sub.base + few.value + sub.price * (problem.k - few.count) - self.cutoff - 1
+        trim = partial(within_gap, price=sub.price, gap=gap)
+        table = parts.table(narrow, sub.names, k, trim, self.run)
         children = []
         for count, (value, witness) in table.items():
             base, left = remainder.base + value, k - count
@@ -204,7 +208,8 @@ class Search:
         if not sides and sub.slots:
             sides = sub.slots.branch(problem.graph, sub.names, few, many)
         elif not sides and self._types is not None:
-            if lifted := add_slots(problem, sub.names, sub.original, self._types, contested):
+            lifted = add_slots(problem, sub.names, sub.original, self._types, contested)
+            if lifted:
                 problem, names, slots = lifted
                 void = np.zeros(problem.graph.n, np.int32)
                 return [replace(sub, problem=problem, names=names, original=void, slots=slots)]

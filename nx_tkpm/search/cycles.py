@@ -30,7 +30,7 @@ def subset_sums(sizes: list[int]) -> int:
 
 
 def nearest_bits(bits: int, target: int) -> list[int]:
-    """The set bits next to `target`: the last up to it and the first from it on, where they exist."""
+    """The last set bit up to `target` and the first from it on, where they exist."""
     lower, higher = bits & (2 << target) - 1, bits >> target
     below = [lower.bit_length() - 1] if lower else []
     return below + ([target + (higher & -higher).bit_length() - 1] if higher else [])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..core.blossom import solve
@@ -56,9 +56,9 @@ class Relaxation:
                 return False
             spread = math.inf
             if self.few and self.many:
-                if probe.bound(k) == self.few.choice.value + price * (k - self.few.choice.count):
-                    if price == self._crossing():
-                        return True
+                on_tangent = probe.bound(k) == replace(self.few, price=price).bound(k)
+                if on_tangent and price == self._crossing():
+                    return True
                 spread = self.many.choice.count - self.few.choice.count
             assert probe.choice.count != k  # it would be optimal, and so settle the matter
             if probe.choice.count < k:

@@ -39,5 +39,5 @@ def contested(problem: Marked, few: Choice, many: Choice) -> Mask:
 
 
 def on_mark(problem: Marked, contested: Mask) -> list[Mask]:
-    """Branch on whether a contested node's edge is marked, which rules out a choice on each side."""
+    """Branch on whether a contested node's edge is marked: each side rules out a choice."""
     return _at_node(problem, int(np.argmax(problem.graph.degrees() * contested)), problem.marked)

@@ -4,7 +4,6 @@ The blobs stand in a bandwidth ordering. A subproblem is a range of them, less t
 edges from outside cover. It is memoised, and answers every count at once.
 """
 
-import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -12,15 +11,12 @@ from dataclasses import dataclass
 from itertools import accumulate, combinations
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from ..core.blossom import perfect_matching
-from ..core.errors import too_much_work
 from ..core.graph import Graph, Nodes, groups
 from ..core.run import Run
 from .tables import NOTHING, Table, combine
-
-import numpy as np
-
-WORK_LIMIT = 10**11
 
 Band: TypeAlias = tuple[int, int]  # the places of its two blobs, in order
 Covered: TypeAlias = frozenset[int]
@@ -35,6 +31,7 @@ class Objective:
     edge: Callable[[int], Table]  # the table of one edge
     # The table of the subgraph on these nodes. With None, all its matchings are enumerated.
     base: Callable[[list[int]], Table] | None = None
+    trim: Callable[[Table], Table] = dict  # may drop entries that no wanted solution has
 
 
 class Range(NamedTuple):
@@ -81,7 +78,7 @@ class Recursion:
         """The whole graph's table under each guess of the tight bands."""
         self.incidence = self.graph.incidence()
         self.run.stats["separators"] += 0
-        for _ in self._guesses():
+        for _ in self.guesses():
             yield self.solve(Range(0, len(self.blobs)), frozenset())
 
     def solve(self, part: Range, covered: Covered) -> Table:
@@ -95,7 +92,7 @@ class Recursion:
         if not self._may_have_perfect_matching(part, covered):
             pass
         elif separator is None:
-            table = self._base_case(part, covered)
+            table = self._base(self._nodes(part, covered))
         else:
             self.run.stats["separators"] += 1
             left, right = Range(part.start, separator.start), Range(separator.stop, part.stop)
@@ -107,8 +104,8 @@ class Recursion:
                 for to_right, middle in choices.items():
                     self._combine(rest, middle, self.solve(right, in_right | to_right))
                 self._combine(table, first, rest)
-        self._tables[key] = table
-        return table
+        self._tables[key] = self.objective.trim(table)
+        return self._tables[key]
 
     def loose_separator(self, part: Range) -> Range | None:
         """The balanced separator with the fewest nodes that no tight band touches, if any."""
@@ -123,7 +120,7 @@ class Recursion:
                 and bisect_left(touched, s) == bisect_left(touched, self.reach[s])
             ]
             self._separators[part] = min(
-                candidates, key=lambda s: (self._size(s), abs(sum(s) - sum(part))), default=None
+                candidates, key=lambda s: (self.size(s), abs(sum(s) - sum(part))), default=None
             )
         return self._separators[part]
 
@@ -188,9 +185,6 @@ class Recursion:
         a, b = sorted((self.place[x], self.place[y]))
         return (a, b) if min(len(self.blobs[a]), len(self.blobs[b])) >= self.threshold else None
 
-    def _base_case(self, part: Range, covered: Covered) -> Table:
-        return self._base(self._nodes(part, covered))
-
     def _base(self, nodes: list[int]) -> Table:
         key = tuple(nodes)
         if len(nodes) % 2 or not nodes:
@@ -205,16 +199,17 @@ class Recursion:
 
     def _may_have_perfect_matching(self, part: Range, covered: Covered) -> bool:
         """Parity; and the real test where the part is large enough to repay it."""
-        size = self._size(part) - len(covered)
+        size = self.size(part) - len(covered)
         if size % 2 or size < 16 or 16 * size < self.graph.n:
             return size % 2 == 0
         inside = np.zeros(self.graph.n, bool)
         inside[self._nodes(part, covered)] = True
         return perfect_matching(self.graph.induced(inside)[0], self.run) is not None
 
-    def _guesses(self) -> Iterator[None]:
-        """Calling a band tight only lifts its limit, so the largest sets of them suffice."""
-        for self.tight in combinations(self.may_be_tight, self.most_tight):
+    def guesses(self) -> Iterator[None]:
+        """Set `tight` to each guess. It only lifts limits, so the largest sets suffice."""
+        for tight in combinations(self.may_be_tight, self.most_tight):
+            self.tight = tight
             self._separators.clear()
             yield
 
@@ -230,41 +225,5 @@ class Recursion:
     def _nodes(self, part: Range, covered: Covered) -> list[int]:
         return [x for blob in self.blobs[part.start : part.stop] for x in blob if x not in covered]
 
-    def _size(self, part: Range) -> int:
+    def size(self, part: Range) -> int:
         return self.before[part.stop] - self.before[part.start]
-
-    def refuse_if_hopeless(self, base_work: Callable[[list[int]], float]) -> None:
-        """Estimate the steps from the first guess. `base_work` gets a base case's blob sizes."""
-        next(self._guesses())
-        neighbours: list[set[int]] = [set() for _ in self.blobs]
-        for a, b in self.bands:
-            neighbours[a].add(b)
-            neighbours[b].add(a)
-
-        def ways(separator: Range, side: Range) -> float:
-            """How many sets of the side's nodes the separator may cover."""
-            near = {
-                b for a in range(*separator) for b in neighbours[a] if side.start <= b < side.stop
-            }
-            size = min(sum(len(self.blobs[b]) for b in near), 90)
-            return sum(math.comb(size, j) for j in range(min(size, self._size(separator)) + 1))
-
-        work, parts = 0.0, [(Range(0, len(self.blobs)), 1.0, 1.0)]
-        while parts:
-            part, from_left, from_right = parts.pop()
-            separator = self.loose_separator(part)
-            if separator is None:
-                work += (
-                    from_left * from_right * base_work([len(b) for b in self.blobs[slice(*part)]])
-                )
-                continue
-            left, right = Range(part.start, separator.start), Range(separator.stop, part.stop)
-            to_left, to_right = ways(separator, left), ways(separator, right)
-            work += from_left * from_right * to_left * to_right
-            parts += [(left, from_left, to_left), (right, to_right, from_right)]
-        work *= min(math.comb(len(self.may_be_tight), self.most_tight), 10**30)
-        if work > WORK_LIMIT:
-            way_out = 'Use method="auto", or pass time_limit to run it for that long.'
-            raise too_much_work(
-                'method="bandwidth" would take about', work, "steps", WORK_LIMIT, way_out
-            )

@@ -1,5 +1,7 @@
 """Tables that answer every count at once: the best value for each number of marked edges."""
 
+from collections.abc import Callable
+from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
@@ -63,10 +65,20 @@ def _combine_long(into: Table, first: Table, second: Table, most: int, run: Run)
     return into
 
 
-def combine_all(tables: list[Table], most: int, run: Run) -> Table:
+def within_gap(table: Table, price: Fraction, gap: Fraction) -> Table:
+    """Without the entries that are more than `gap` behind the best, once marks pay the price."""
+    if len(table) < 2:
+        return table
+    top, bottom = price.numerator, price.denominator
+    priced = {count: bottom * value - top * count for count, (value, _) in table.items()}
+    least = max(priced.values()) - gap.numerator * bottom // gap.denominator
+    return {count: entry for count, entry in table.items() if priced[count] >= least}
+
+
+def combine_all(tables: list[Table], most: int, trim: Callable[[Table], Table], run: Run) -> Table:
     """The table of a union of disjoint graphs. Pairing them off keeps most tables short."""
     while len(tables) > 1:
         run.check()
         pairs = zip(tables[::2], tables[1::2], strict=False)
-        tables = [combine({}, a, b, most, run) for a, b in pairs] + tables[len(tables) & ~1 :]
+        tables = [trim(combine({}, a, b, most, run)) for a, b in pairs] + tables[len(tables) & ~1 :]
     return tables[0] if tables else NOTHING

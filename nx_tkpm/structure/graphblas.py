@@ -50,7 +50,7 @@ def twin_labels(G: Any) -> Nodes:
         return np.zeros(0, np.int32)
     for tickets in _tickets(pattern.nrows):
         sums = pattern.mxv(gb.Vector.from_dense(tickets), gb.semiring.plus_second).new()
-        open_ = sums.to_dense(fill_value=0)
+        open_ = sums.to_dense(fill_value=np.uint64(0), dtype=np.uint64)
         leader = np.minimum(_first_alike(open_), _first_alike(open_ + tickets))
         leaders, labels = np.unique(leader, return_inverse=True)
         if _quotient(pattern, labels.astype(np.int32), len(leaders)):

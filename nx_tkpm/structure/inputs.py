@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from ..core.arguments import check_method
+from ..core.blossom import components
 from ..core.errors import TimeLimitExceeded
 from ..core.graph import Graph, Nodes
 from ..core.instance import read_structure
@@ -74,8 +75,13 @@ class Structure:
             H = nx.empty_graph(nodes)
             H.add_edges_from(zip(self.graph.u.tolist(), self.graph.v.tolist(), strict=True))
         number = {node: i for i, node in enumerate(nodes)}
-        order = nx.utils.reverse_cuthill_mckee_ordering(H)
-        return np.array([number[node] for node in order], np.int32)
+        # On a connected graph, the inner function gives the same order without a slow view.
+        connected = not components(self.graph, self._run)[0].any()
+        rcm = nx.utils.rcm
+        order = (rcm.connected_cuthill_mckee_ordering if connected else rcm.cuthill_mckee_ordering)(
+            H
+        )
+        return np.array([number[node] for node in order][::-1], np.int32)
 
 
 def _hashes_stably(node: Any) -> bool:

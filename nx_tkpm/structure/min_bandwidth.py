@@ -51,7 +51,7 @@ class _Search:
     the width. The deadlines are all that matters of a prefix, so failed ones are remembered.
     """
 
-    _WAY_OUT = "bandwidth_ordering(G) gives a good ordering without proof; for the width, pass it to bandwidth."
+    _WAY_OUT = "bandwidth(G, bandwidth_ordering(G)) gives a good width without proof."
 
     def __init__(self, graph: Graph, run: Run) -> None:
         from scipy.sparse import csgraph

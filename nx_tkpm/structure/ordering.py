@@ -48,9 +48,9 @@ def degree_bound(graph: Graph) -> int:
     return int(max((degrees.max() + 1) // 2, degrees.min())) if graph.m else 0
 
 
-def improve(graph: Graph, order: Nodes, run: Run) -> Nodes:
-    """An ordering that is no wider, by local search with a budget of steps linear in the size."""
-    budget = min(10_000 * (graph.n + graph.m), 10**8 + 200 * (graph.n + graph.m))
+def improve(graph: Graph, order: Nodes, run: Run, passes: int = 10_000) -> Nodes:
+    """An ordering that is no wider, by so many passes of local search, or fewer if it is large."""
+    budget = passes * min(graph.n + graph.m, 10_000 + (graph.n + graph.m) // 50)
     return _kernel.narrow(order, graph.u, graph.v, degree_bound(graph), budget, run.check)
 
 

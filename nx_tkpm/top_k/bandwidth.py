@@ -8,6 +8,7 @@ from .._kernel import Integers
 from ..core.graph import Graph, Nodes
 from ..core.run import Run
 from ..search.incumbent import Incumbent
+from ..search.separator_cost import refuse_if_hopeless
 from ..search.separators import Objective, Recursion
 from ..search.tables import Table, edges_of
 from ..structure.ordering import narrow_ordering, places
@@ -36,8 +37,8 @@ def optimise(
         inside = np.zeros(graph.n, bool)
         inside[nodes] = True
         part, names = graph.induced(inside)
-        types, labels = np.unique(blob[inside], return_inverse=True)
-        labels = labels.astype(np.int32)
+        types, inverse = np.unique(blob[inside], return_inverse=True)
+        labels = inverse.astype(np.int32)
         arguments = part, weights.take(names), labels, Prototype.of(part, labels, len(types))
         table: Table = {}
         for count in counts_for(len(nodes)):
@@ -48,22 +49,15 @@ def optimise(
             table[count] = found[-1].value, names[found[-1].extension()]
         return table
 
+    def base_work(sizes: list[int]) -> float:
+        """The tuples of the costliest count, each at about a thousand steps of the recursion."""
+        count = k if sum(sizes) == graph.n else min(k, sum(sizes) // 4)
+        return 1000 * count_tuples(sizes, 2 * count)
+
     place = places(narrow_ordering(prototype.bands, run))[blob]
     recursion = Recursion(graph, place, Objective(k, edge, base), math.sqrt(graph.n // 2), run)
     if not run.limited:
-        # A tuple costs about a thousand steps of the recursion.
-        recursion.refuse_if_hopeless(
-            lambda sizes: (
-                1000
-                * count_tuples(
-                    sizes,
-                    2
-                    * min(
-                        counts_for(sum(sizes))[-1], k if sum(sizes) == graph.n else sum(sizes) // 4
-                    ),
-                )
-            )
-        )
+        refuse_if_hopeless(recursion, base_work)
     for table in recursion.tables():
         if k in table:
             best.offer(edges_of(table[k][1]))

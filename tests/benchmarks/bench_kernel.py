@@ -8,11 +8,10 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-
-from nx_tkpm._kernel import Goal, Integers, solve
-
 from arrays import FAMILIES
 from measure import Measured, best_of, figure, heading, row, times_faster, within
+
+from nx_tkpm._kernel import Goal, Integers, solve
 
 PATIENCE = 20  # seconds for rustworkx and networkx
 

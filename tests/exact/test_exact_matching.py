@@ -105,7 +105,7 @@ def test_reasons(function, G, k, words):
 
 
 def test_congruence_that_unusable_edges_hide():
-    """Two odd cliques hang on one bridge, so no perfect matching uses the other edges at its ends."""
+    """Two odd cliques hang on one bridge, so no matching uses the other edges at its ends."""
     rng = random.Random(0)
     G = families.paint(rng, nx.barbell_graph(41, 0), "cut")
     parity = red_count_spectrum(G)[0] % 2

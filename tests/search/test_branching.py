@@ -18,13 +18,11 @@ import families
 import oracles
 
 
-@pytest.fixture(params=["branch only", "some tables", "start over with tables"])
-def _mode(request, monkeypatch):
-    cheap, subproblem = {"b": (0, 0), "so": (5, 0), "st": (0, math.inf)}[
-        "b" if request.param[0] == "b" else request.param[:2]
-    ]
-    monkeypatch.setattr(branching, "_CHEAP", cheap)
-    monkeypatch.setattr(branching, "_SUBPROBLEM", subproblem)
+@pytest.fixture(params=[(0, 0), (1, 0), (0, math.inf)], ids=["no", "some", "late"])
+def _tables(request, monkeypatch):
+    """No tables, only cheap ones, or all of them after a first branching."""
+    monkeypatch.setattr(branching, "_CHEAP", request.param[0])
+    monkeypatch.setattr(branching, "_PER_EDGE", request.param[1])
     monkeypatch.setattr(branching.Search, "_walk", lambda *_: None)
 
 
@@ -43,7 +41,7 @@ def rings_of_blobs(rng):
     return nx.disjoint_union_all(parts)
 
 
-@pytest.mark.usefixtures("_mode")
+@pytest.mark.usefixtures("_tables")
 def test_top_k_and_quotas_against_milp(monkeypatch):
     rng, branch, on_counts = random.Random(0), slots.Slots.branch, []
     monkeypatch.setattr(slots.Slots, "branch", lambda *a: on_counts.append(1) or branch(*a))
@@ -57,10 +55,10 @@ def test_top_k_and_quotas_against_milp(monkeypatch):
                 assert oracles.top_k(G, M, k) == oracles.milp_top_k(G, k)
         k = rng.choice(nx_tkpm.red_count_spectrum(G))
         assert nx_tkpm.max_weight_exact_matching(G, k).value == oracles.milp_with_reds(G, k)
-    assert on_counts or branching._SUBPROBLEM
+    assert on_counts or branching._PER_EDGE
 
 
-@pytest.mark.usefixtures("_mode")
+@pytest.mark.usefixtures("_tables")
 def test_exact_matching_against_milp(monkeypatch):
     monkeypatch.setattr(Coloring, "quickly", lambda self, k: None)
     rng = random.Random(1)

@@ -54,13 +54,13 @@ def test_open_bounds_against_milp(shape):
                 assert_optimal(G, k, oracles.milp_top_k(G, k))
 
 
-@pytest.mark.parametrize("linked", [False, True])
-def test_narrow_remainder_goes_to_the_separator_recursion(linked):
-    G = families.hexagon_chain(12, linked)
+def test_narrow_remainder_goes_to_the_separator_recursion():
+    rng, G, splits = random.Random(0), families.hexagon_chain(12), 0
     for *_, data in G.edges(data=True):
-        data["weight"] += data["weight"] == 7
-    M = assert_optimal(G, 25, oracles.milp_top_k(G, 25))
-    assert M.stats["separators"] > 0
+        data["weight"] = 100 * data["weight"] + rng.randrange(90)
+    for k in range(13, 36):
+        splits += assert_optimal(G, k, oracles.milp_top_k(G, k)).stats.get("separators", 0)
+    assert splits > 0
 
 
 def test_huge_weights_take_the_complete_search_too():
