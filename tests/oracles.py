@@ -42,10 +42,10 @@ def best_with_reds(G, k, pick=max):
     return pick((top_k(G, M) for M in matchings(G) if reds(G, M) == k), default=None)
 
 
-def milp_marked(G, options, k, sign=1, seconds=None):
+def milp_marked(G, options, k, sign=1):
     """The best perfect matching from (u, v, weight, marked) options that has k marks.
 
-    Returns its weight, or None if there is none; raises TimeoutError without a proof.
+    Returns its weight, or None if there is none.
     """
     number = {node: i for i, node in enumerate(G)}
     u, v, weights, marked = zip(*options, strict=True)
@@ -57,27 +57,27 @@ def milp_marked(G, options, k, sign=1, seconds=None):
         constraints=[LinearConstraint(degree, 1, 1), LinearConstraint([marked], k, k)],
         integrality=1,
         bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0} | ({"time_limit": seconds} if seconds else {}),
+        options={"mip_rel_gap": 0},
     )
-    if result.status == 1:
-        raise TimeoutError
     if result.status == 2:
         return None
     return sum(w for w, x in zip(weights, result.x, strict=True) if x > 0.5)
 
 
-def milp_top_k(G, k, seconds=None):
-    edges = G.edges(data="weight")
-    options = [(u, v, w * mark, mark) for u, v, w in edges for mark in (0, 1)]
-    return milp_marked(G, options, k, seconds=seconds)
+def top_k_options(G):
+    return [(u, v, w * mark, mark) for u, v, w in G.edges(data="weight") for mark in (0, 1)]
 
 
-def milp_with_reds(G, k, sign=1, seconds=None):
-    options = [
-        (u, v, data.get("weight", 0), int(data["color"] == "red"))
-        for u, v, data in G.edges(data=True)
-    ]
-    return milp_marked(G, options, k, sign, seconds)
+def red_options(G):
+    return [(u, v, d.get("weight", 0), int(d["color"] == "red")) for u, v, d in G.edges(data=True)]
+
+
+def milp_top_k(G, k):
+    return milp_marked(G, top_k_options(G), k)
+
+
+def milp_with_reds(G, k, sign=1):
+    return milp_marked(G, red_options(G), k, sign)
 
 
 def assert_barrier(G, barrier):

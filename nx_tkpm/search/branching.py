@@ -1,7 +1,7 @@
 """The complete search, for when the bound does not close: shrink, split, and only then branch."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -88,17 +88,28 @@ class Search:
         few, many = relaxation.brackets
         for mixture in walk_between(self.problem, few.choice, many.choice, self.run):
             best.offer(mixture.edges)
-        # Few edges are affordable to a matching near the bound. So look there first, and lower
-        # the target in growing steps: the first matching that beats a target is optimal.
-        top = best.bound
-        step = max(1, min(top - best.enough, self._price_scale(relaxation)) // 32)
-        while not best.settled:
+        step = max(1, min(best.bound - best.enough, self._price_scale(relaxation)) // 32)
+        options = partial(self.problem.options, [few, many, last])
+        for cutoff in self.descend(best.bound, step, last.price, options):
+            best.limit(cutoff)
+
+    def descend(
+        self, top: int, step: int, price: Fraction, options: Callable[[int], tuple[Marked, Edges]]
+    ) -> Iterator[int]:
+        """Search below the bound `top`, and yield each smaller bound that this proves.
+
+        `options(cutoff)` gives the edges that a better solution may use. They are few near the
+        bound, so the target starts there and falls in growing steps.
+        """
+        best, bound = self.best, top
+        while bound > best.enough:
             self._target = top - step if 2 * step < top - best.enough else best.enough
-            options, names = self.problem.options([few, many, last], self.cutoff)
-            nodes = np.arange(options.graph.n, dtype=np.int32)
-            self._exhaust(Subproblem(options, names, nodes, last.price, best.bound))
-            best.limit(self.cutoff)
-            step *= 3
+            problem, names = options(self.cutoff)
+            self._exhaust(
+                Subproblem(problem, names, np.arange(problem.graph.n, dtype=np.int32), price, bound)
+            )
+            bound, step = self.cutoff, 3 * step
+            yield bound
 
     def _price_scale(self, relaxation: Relaxation) -> int:
         """About what the next cheapest change of the count costs."""

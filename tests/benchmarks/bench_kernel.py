@@ -8,12 +8,14 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from arrays import FAMILIES
-from measure import Measured, best_of, figure, heading, row, times_faster, within
 
 from nx_tkpm._kernel import Goal, Integers, solve
 
-PATIENCE = 20  # seconds for rustworkx and networkx
+from arrays import FAMILIES
+from measure import Measured, best_of, figure, heading, row, times_faster, within
+
+PATIENCE = 20  # seconds for rustworkx, and half of those for networkx
+PLOT = Path(__file__).parents[2] / "build" / "lemon.png"
 
 
 def build_lemon(folder):
@@ -110,9 +112,10 @@ def plot(ratios, path):
     figure_.savefig(path, dpi=110)
 
 
-def main(plot_path):
+def main():
     with tempfile.TemporaryDirectory() as folder:
         ratios = from_arrays(build_lemon(Path(folder)))
     if ratios:
-        plot(ratios, plot_path)
+        PLOT.parent.mkdir(exist_ok=True)
+        plot(ratios, PLOT)
     end_to_end()

@@ -124,6 +124,12 @@ def test_the_one_edge_that_breaks_parity_is_found(seed):
         assert "subproblems" not in assert_decides(exact_matching_blowup, G, k, True).stats
 
 
+def test_large_sparse_graph_where_short_cycles_are_scarce():
+    rng = random.Random(0)
+    G = families.paint(rng, families.matchings_union(rng, 6000, 3), "half")
+    assert "subproblems" not in assert_decides(exact_matching_blowup, G, 1500, True).stats
+
+
 @pytest.mark.parametrize("color", ["Red", " red", "RED\n", b"red"])
 def test_misspelt_colour(color):
     G = rings(2)

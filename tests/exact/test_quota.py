@@ -4,7 +4,13 @@ import random
 import networkx as nx
 import pytest
 
-from nx_tkpm import NoExactMatching, max_weight_exact_matching, min_weight_exact_matching
+from nx_tkpm import (
+    NoExactMatching,
+    max_weight_exact_matching,
+    min_weight_exact_matching,
+    red_count_spectrum,
+)
+from nx_tkpm.exact import quota
 from nx_tkpm.search.branching import Search
 
 import families
@@ -43,6 +49,26 @@ def test_against_milp(shape, colors):
     G = families.paint(rng, families.weigh(rng, G, "band"), colors)
     for k in range(2, len(G) // 2, 3):
         assert_best(min_weight_exact_matching, G, k, oracles.milp_with_reds(G, k, sign=-1))
+
+
+@pytest.mark.parametrize("weights", ["band", "ties"])
+def test_branching_on_band_counts_against_milp(weights, monkeypatch):
+    monkeypatch.setattr(quota, "_PATIENCE", 0)
+    rng, reached = random.Random(weights), 0
+    while reached < 12:
+        G = families.blowup(rng, rng.choice([nx.wheel_graph(6), nx.cycle_graph(6)]), 1, 3)
+        G = families.paint(rng, families.weigh(rng, G, weights), "band")
+        for k in red_count_spectrum(G):
+            if "band_counts" in max_weight_exact_matching(G, k).stats:
+                reached += 1
+                assert_best(max_weight_exact_matching, G, k, oracles.milp_with_reds(G, k))
+
+
+def test_one_edge_that_breaks_parity_needs_little_branching():
+    rng = random.Random(0)
+    G = families.paint(rng, families.weigh(rng, families.grid(30, 30), "uniform"), "cut_but_one")
+    for k in (200, 201):
+        assert min_weight_exact_matching(G, k).stats.get("subproblems", 0) < 100
 
 
 def test_parity_is_refuted_before_any_search(monkeypatch):
