@@ -12,7 +12,7 @@ import nx_tkpm
 # they met in many settings, which the club's edge weights count, or had friends in common.
 club = nx.karate_club_graph()
 factions = [[x for x in club if club.nodes[x]["club"] == name] for name in ("Mr. Hi", "Officer")]
-G = nx.Graph()
+G = nx.empty_graph(factions[0] + factions[1])
 for u, v in itertools.product(*factions):
     meetings = club[u][v]["weight"] if club.has_edge(u, v) else 0
     G.add_edge(u, v, weight=meetings + len(nx.common_neighbors(club, u, v)))

@@ -23,8 +23,10 @@ public:
             if (last <= i) stretches.push_back({width(first, i + 1), first, i + 1, 0}), first = i + 1;
         }
         std::make_heap(stretches.begin(), stretches.end());
-        limit_ = watch_.work() + budget;
-        while (!stretches.empty() && stretches[0].width > enough && stretches[0].tries < most_tries && !spent()) {
+        const Narrow end = watch_.work() + budget;
+        while (!stretches.empty() && stretches[0].width > enough && stretches[0].tries < most_tries) {
+            if (watch_.work() >= end) break;
+            limit_ = watch_.work() + budget / 16;  // the start matters most, so try several
             std::pop_heap(stretches.begin(), stretches.end());
             attempt(stretches.back());
             std::push_heap(stretches.begin(), stretches.end());

@@ -80,6 +80,9 @@ def scale(
         for edge in np.flatnonzero(np.isnan(column) | (column == sense * math.inf))[:1]:
             _refuse(column[edge], sense, name_edge(int(edge)))
         column = column[allowed]
+        if (np.abs(column) <= 2**53).all() and (column == np.rint(column)).all():
+            # Integers were read as floats only for the infinities among them.
+            return scale(column.astype(np.int64), sense, name_edge, run)[0], allowed
     scaled, shift, rounded = scale_floats(column if sense == MAXIMISE else -column, BITS)
     return Weights(column, scaled, Fraction(2) ** -shift, sense, rounded), allowed
 

@@ -18,6 +18,8 @@ from ..core.graph import Graph, Nodes, groups
 from ..core.run import Run
 from .tables import NOTHING, Table, combine
 
+_FEW_NODES = 6
+
 Band: TypeAlias = tuple[int, int]  # the places of its two blobs, in order
 Covered: TypeAlias = frozenset[int]
 Crossings: TypeAlias = dict[Covered, dict[Covered, Table]]  # by the nodes covered left, then right
@@ -58,6 +60,7 @@ class Recursion:
         bands = [divmod(key, count) for key in keys]
         self.cliques = {a for a, b in bands if a == b}
         self.bands = [(a, b) for a, b in bands if a != b]
+        self.bandwidth = max((b - a for a, b in self.bands), default=0)
         # No band joins a place before s to one from reach[s] on.
         furthest = list(range(count + 1))
         for a, b in self.bands:
@@ -119,10 +122,16 @@ class Recursion:
                 if 0 < stop - self.reach[s] <= largest_side
                 and bisect_left(touched, s) == bisect_left(touched, self.reach[s])
             ]
-            self._separators[part] = min(
-                candidates, key=lambda s: (self.size(s), abs(sum(s) - sum(part))), default=None
-            )
+            best = min(candidates, key=lambda s: (self.size(s), abs(sum(s) - sum(part))), default=None)
+            self._separators[part] = best if best and self._worth_splitting(part, best) else None
         return self._separators[part]
+
+    def _worth_splitting(self, part: Range, separator: Range) -> bool:
+        """The paper's test for the base case, which a separator of few nodes overrules."""
+        disjoint_separators = ((part.stop - part.start) / 2 - 3) // max(self.bandwidth, 1)
+        if 2 * len(self._tight_within(part)) < disjoint_separators or not self.objective.base:
+            return True
+        return self.size(separator) <= _FEW_NODES
 
     def crossings(self, part: Range, separator: Range, covered: Covered) -> Crossings:
         """The ways to match the separator: the paper's E', with what remains inside its blobs.

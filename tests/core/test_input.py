@@ -209,6 +209,10 @@ def test_rounded_weights_claim_only_what_is_proven():
         assert sign * M.bound >= max(sign * (big + tiny), sign * (big + 2 * tiny))
 
 
+def test_integers_stay_exact_beside_a_forbidden_pair():
+    assert max_weight_perfect_matching(square(2**53, -math.inf, 1, 1)).value == 2**53 + 1
+
+
 def test_irrational_weights_are_rounded():
     M = max_weight_perfect_matching(square(sympy.sqrt(2), sympy.Rational(1414, 1000), 1, 1))
     assert (M, M.value, M.optimal) == (FIRST, sympy.sqrt(2) + 1, False)

@@ -62,6 +62,12 @@ def test_bandwidth_method_against_milp(prototype, kind):
         assert not feasible or M.stats["separators"] > 0
 
 
+def test_bandwidth_method_takes_a_few_large_blobs_as_its_base_case():
+    rng = random.Random(0)
+    G = families.paint(rng, families.blowup(rng, nx.cycle_graph(5), 15, 20), "half")
+    assert assert_decides(exact_matching_blowup, G, 30, True, method="bandwidth").stats["separators"] == 0
+
+
 def test_bandwidth_method_refuses_a_wide_graph():
     rng = random.Random(0)
     G = families.paint(rng, families.matchings_union(rng, 400, 3), "half")
