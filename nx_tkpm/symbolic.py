@@ -96,7 +96,7 @@ def red_count_polynomial(G: Any, color: Any = "color", red: Any = "red") -> Any:
 
     # Bit d of a state says that the node d places ahead is taken.
     states = {0: fmpz_poly([1])}
-    for x, edges in enumerate(graph.incidence()):
+    for x, edges in enumerate(map(graph.incidence(), range(graph.n))):
         moves = [(1 << y - x, int(instance.red[e])) for y, e in edges if y > x]
         earlier, states = states, defaultdict(fmpz_poly)
         for taken, ways in earlier.items():

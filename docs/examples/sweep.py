@@ -37,7 +37,11 @@ if __name__ == "__main__":
     by_joblib = joblib.Parallel(n_jobs=2)(map(joblib.delayed(solve_or_explain), seeds))
 
     with Client(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs="critical"
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        silence_logs="critical",
     ) as client:
         by_dask = [future.exception() or future.result() for future in client.map(solve, seeds)]
 

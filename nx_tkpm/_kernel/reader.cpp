@@ -15,42 +15,35 @@ constexpr size_t batch_size = 128;
 // Node to number. Small non-negative ints, the usual nodes, bypass the dict.
 class Numbering {
 public:
-    explicit Numbering(const nb::list& nodes) {
-        const size_t n = nodes.size();
-        table_.assign(4 * n + 64, none);
+    explicit Numbering(const nb::list& nodes) : table_(4 * nodes.size() + 64, none) {
         Index number = 0;
         for (nb::handle node : nodes) {
+            plain_ = plain_ && is_plain(node.ptr());
             const size_t slot = small_value(node.ptr());
-            if (slot >= table_.size()) {
-                table_.clear();
-                break;
-            }
-            table_[slot] = number++;
+            if (slot < table_.size()) table_[slot] = number;
+            else table_.clear();
+            numbers_[node] = number++;
         }
-        nodes_ = nodes;
     }
 
-    Index operator()(PyObject* node) {
-        if (!table_.empty()) {
-            const size_t slot = small_value(node);
-            if (slot < table_.size()) return table_[slot];
-        }
-        if (numbers_.size() == 0) {
-            Index number = 0;
-            for (nb::handle known : nodes_) numbers_[known] = number++;
-        }
+    bool runs_no_code(PyObject* node) const { return plain_ && is_plain(node); }
+
+    Index operator()(PyObject* node) const {
+        if (const size_t slot = small_value(node); slot < table_.size()) return table_[slot];
         PyObject* found = PyDict_GetItemWithError(numbers_.ptr(), node);
         if (!found && PyErr_Occurred()) throw nb::python_error();
         return found ? Index(PyLong_AsLong(found)) : none;
     }
 
 private:
+    static bool is_plain(PyObject* node) { return PyLong_CheckExact(node) || PyUnicode_CheckExact(node); }
+
     static size_t small_value(PyObject* node) {
         int overflow;
         return PyLong_CheckExact(node) ? size_t(PyLong_AsLongAndOverflow(node, &overflow)) : SIZE_MAX;
     }
 
-    nb::list nodes_;
+    bool plain_ = true;
     nb::dict numbers_;
     std::vector<Index> table_;
 };
@@ -64,9 +57,7 @@ public:
     }
 
     void read(const std::vector<nb::object>& data) {
-        for (const nb::object& attributes : data) {
-            values_.push_back(look_up(attributes));
-        }
+        for (const nb::object& attributes : data) values_.push_back(look_up(attributes));
         for (const nb::object& value : values_) append(value.ptr());
         values_.clear();
     }
@@ -150,12 +141,11 @@ public:
             columns_.emplace_back(request[0], request[1], nb::cast<bool>(request[2]), capacity);
     }
 
-    // No Python code runs while `entries_` borrows from the rows, which the caller keeps alive.
+    // `entries_` borrows from the rows, so no Python code may run until it is held or flushed.
     void read_row(Index x, nb::handle row, Watch& watch) {
         Py_ssize_t cursor = 0;
         for (PyObject *key, *data; PyDict_Next(row.ptr(), &cursor, &key, &data);) {
             __builtin_prefetch(key);
-            __builtin_prefetch(data);
             entries_.push_back({x, key, data});
             if (entries_.size() == batch_size) flush(), watch.tick(16 * batch_size);
         }
@@ -175,25 +165,30 @@ private:
     };
 
     void flush() {
-        // A node's own __hash__ or __eq__ may run any code, so own the batch before asking it.
-        for (const Entry& entry : entries_) {
-            held_.push_back(nb::borrow(entry.key));
-            held_.push_back(nb::borrow(entry.data));
-        }
-        for (const Entry& entry : entries_) {
+        size_t kept = 0;
+        for (size_t i = 0; i < entries_.size(); ++i) {
+            const Entry entry = entries_[i];
+            // A node's own __hash__ or __eq__ may run any code, so own the batch before asking it.
+            if (held_.empty() && !number_.runs_no_code(entry.key)) hold();
             const Index other = number_(entry.key);
             if (other <= entry.row) continue;  // read already, a loop, or hidden by a view
             u_.push_back(entry.row), v_.push_back(other);
-            if (columns_.empty()) continue;
-            data_.push_back(nb::borrow(entry.data));
-            if (PyDict_CheckExact(entry.data)) {
-                const char* table = reinterpret_cast<char*>(reinterpret_cast<PyDictObject*>(entry.data)->ma_keys);
-                __builtin_prefetch(table);
-                __builtin_prefetch(table + 56);
-            }
+            __builtin_prefetch(entry.data);
+            entries_[kept++] = entry;
+        }
+        for (size_t i = 0; i < kept && !columns_.empty(); ++i) {
+            PyObject* data = entries_[i].data;
+            data_.push_back(nb::borrow(data));
+            if (!PyDict_CheckExact(data)) continue;
+            const char* table = reinterpret_cast<char*>(reinterpret_cast<PyDictObject*>(data)->ma_keys);
+            __builtin_prefetch(table), __builtin_prefetch(table + 56);
         }
         for (Column& column : columns_) column.read(data_);
         entries_.clear(), held_.clear(), data_.clear();
+    }
+
+    void hold() {
+        for (const Entry& entry : entries_) held_.push_back(nb::borrow(entry.key)), held_.push_back(nb::borrow(entry.data));
     }
 
     Numbering number_;

@@ -54,6 +54,8 @@ def usable_edges(graph: Graph, matching: Edges, run: Run, passes: int = 1000) ->
 def descending(weights: Integers) -> Edges:
     """The places of the weights from the heaviest down; ties in order."""
     high, low = weights.halves()
+    if max(-weights.min(), weights.max()) < 2**63:
+        return np.argsort(~(low ^ np.int64(-(2**63))), kind="stable")
     return np.lexsort((~low, ~high))
 
 

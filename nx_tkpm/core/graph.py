@@ -1,6 +1,8 @@
 """The graph that the algorithms see: numbered nodes and an edge list."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,6 +40,11 @@ class Graph:
         number = np.cumsum(nodes, dtype=np.int32) - np.int32(1)
         return Graph(int(nodes.sum()), number[self.u[edges]], number[self.v[edges]]), edges
 
+    def flags(self, nodes: list[int]) -> Mask:
+        chosen = np.zeros(self.n, bool)
+        chosen[nodes] = True
+        return chosen
+
     def ends(self, edges: Edges | Mask) -> Mask:
         """The nodes that these edges touch."""
         touched = np.zeros(self.n, bool)
@@ -51,13 +58,18 @@ class Graph:
         """A number for each edge that depends on its pair of nodes alone."""
         return np.minimum(self.u, self.v).astype(np.int64) * self.n + np.maximum(self.u, self.v)
 
-    def incidence(self) -> list[list[tuple[int, int]]]:
-        """For each node, its (neighbour, edge) pairs."""
-        lists: list[list[tuple[int, int]]] = [[] for _ in range(self.n)]
-        for edge, (a, b) in enumerate(zip(self.u.tolist(), self.v.tolist(), strict=True)):
-            lists[a].append((b, edge))
-            lists[b].append((a, edge))
-        return lists
+    def incidence(self) -> Callable[[int], list[tuple[int, int]]]:
+        """A function that lists a node's (neighbour, edge) pairs, each list made on first use."""
+        order = np.argsort(np.append(self.u, self.v), kind="stable")
+        others, edges = np.append(self.v, self.u)[order], order % max(self.m, 1)
+        first = [0, *np.cumsum(self.degrees()).tolist()]
+
+        @cache
+        def at(node: int) -> list[tuple[int, int]]:
+            own = slice(first[node], first[node + 1])
+            return list(zip(others[own].tolist(), edges[own].tolist(), strict=True))
+
+        return at
 
 
 def groups(labels: NDArray[Any], count: int) -> list[Counts]:
@@ -72,5 +84,6 @@ def ranks_in_groups(labels: NDArray[Any]) -> Counts:
     order = np.argsort(labels, kind="stable")
     ordered = labels[order]
     ranks = np.empty(len(labels), np.int64)
-    ranks[order] = np.arange(len(labels)) - np.searchsorted(ordered, ordered)
+    at = np.arange(len(labels))
+    ranks[order] = at - np.maximum.accumulate(at * (ordered != np.roll(ordered, 1)))
     return ranks

@@ -38,11 +38,14 @@ class Run:
             self._show()
             self._bar.close()
 
-    def check(self) -> None:
-        """Raise TimeLimitExceeded once the time is up. Every loop of unknown length calls this."""
+    def check(self, reserve: float = 0.0) -> None:
+        """Raise TimeLimitExceeded once the time is up, or only `reserve` seconds remain.
+
+        Every loop of unknown length calls this.
+        """
         if self._bar is not None:
             self._show()
-        if time.monotonic() >= self._deadline:
+        if self.seconds_left() <= reserve:
             raise TimeLimitExceeded(
                 f"the time limit of {self._seconds:g} s passed before there was an answer"
             )

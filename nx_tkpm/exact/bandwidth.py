@@ -1,7 +1,5 @@
 """The paper's recursion for exact matching: Algorithm 3 with another threshold and base case."""
 
-import numpy as np
-
 from ..core.graph import Edges, Graph, Mask, Nodes
 from ..core.run import Run
 from ..search.separator_cost import refuse_if_hopeless
@@ -24,9 +22,7 @@ def find(
 
     def base(nodes: list[int]) -> Table:
         """Local search finds the witnesses, and a complete search refutes the other counts."""
-        inside = np.zeros(graph.n, bool)
-        inside[nodes] = True
-        part, names = graph.induced(inside)
+        part, names = graph.induced(graph.flags(nodes))
         coloring = Coloring(part, red[names], run)
         if coloring.stuck:
             return {}

@@ -53,11 +53,14 @@ class Recursion:
         self.place: list[int] = place.tolist()
         self.blobs = [blob.tolist() for blob in groups(place, max(self.place, default=-1) + 1)]
         self.before = [0, *accumulate(map(len, self.blobs))]  # the nodes before each place
-        self.incidence: list[list[tuple[int, int]]] = []
+        run.check()
+        self.incidence = graph.incidence()
+        run.check()
 
         count = len(self.blobs)
         keys = np.unique(Graph(count, place[graph.u], place[graph.v]).keys()).tolist()
         bands = [divmod(key, count) for key in keys]
+        run.check()
         self.cliques = {a for a, b in bands if a == b}
         self.bands = [(a, b) for a, b in bands if a != b]
         self.bandwidth = max((b - a for a, b in self.bands), default=0)
@@ -71,6 +74,7 @@ class Recursion:
         ]
         self.most_tight = min(len(self.may_be_tight), int(graph.n // 2 // threshold))
 
+        run.check()
         self.tight: tuple[Band, ...] = ()
         self._tables: dict[tuple[Range, Covered, tuple[Band, ...]], Table] = {}
         self._bases: dict[tuple[int, ...], Table] = {}
@@ -79,7 +83,6 @@ class Recursion:
 
     def tables(self) -> Iterator[Table]:
         """The whole graph's table under each guess of the tight bands."""
-        self.incidence = self.graph.incidence()
         self.run.stats["separators"] += 0
         for _ in self.guesses():
             yield self.solve(Range(0, len(self.blobs)), frozenset())
@@ -89,7 +92,7 @@ class Recursion:
         key = part, covered, self._tight_within(part)
         if key in self._tables:
             return self._tables[key]
-        self.run.check()
+        self._check()
         table: Table = {}
         separator = self.loose_separator(part)
         if not self._may_have_perfect_matching(part, covered):
@@ -122,7 +125,9 @@ class Recursion:
                 if 0 < stop - self.reach[s] <= largest_side
                 and bisect_left(touched, s) == bisect_left(touched, self.reach[s])
             ]
-            best = min(candidates, key=lambda s: (self.size(s), abs(sum(s) - sum(part))), default=None)
+            best = min(
+                candidates, key=lambda s: (self.size(s), abs(sum(s) - sum(part))), default=None
+            )
             self._separators[part] = best if best and self._worth_splitting(part, best) else None
         return self._separators[part]
 
@@ -140,7 +145,7 @@ class Recursion:
         """
         own = self._nodes(separator, covered)
         near = {
-            y for x in own for y, _ in self.incidence[x] if part.start <= self.place[y] < part.stop
+            y for x in own for y, _ in self.incidence(x) if part.start <= self.place[y] < part.stop
         }
         free = frozenset(near.union(own) - covered)
         if (separator, free) not in self._crossings:
@@ -171,12 +176,12 @@ class Recursion:
             done.add(x)
             moves = [
                 (y, self.objective.edge(e), self._counted_band(x, y))
-                for y, e in self.incidence[x]
+                for y, e in self.incidence(x)
                 if y in free and y not in done and self.place[y] != self.place[x]
             ]
             earlier, states = states, defaultdict(dict)
             for (taken, stay, used), table in earlier.items():
-                self.run.check()
+                self._check(len(earlier) + len(states))
                 if x in taken:
                     self._combine(states[taken - {x}, stay, used], table, NOTHING)
                     continue
@@ -211,8 +216,7 @@ class Recursion:
         size = self.size(part) - len(covered)
         if size % 2 or size < 16 or 16 * size < self.graph.n:
             return size % 2 == 0
-        inside = np.zeros(self.graph.n, bool)
-        inside[self._nodes(part, covered)] = True
+        inside = self.graph.flags(self._nodes(part, covered))
         return perfect_matching(self.graph.induced(inside)[0], self.run) is not None
 
     def guesses(self) -> Iterator[None]:
@@ -221,6 +225,10 @@ class Recursion:
             self.tight = tight
             self._separators.clear()
             yield
+
+    def _check(self, states: int = 0) -> None:
+        """Freeing millions of tables takes seconds, which must fit in the time limit too."""
+        self.run.check(reserve=4e-6 * (states + len(self._tables)))
 
     def _combine(self, into: Table, first: Table, second: Table) -> Table:
         return combine(into, first, second, self.objective.most, self.run)

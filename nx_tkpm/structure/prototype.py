@@ -1,6 +1,6 @@
 """The prototype of a blow-up, and which numbers of nodes from its blobs can be matched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class Prototype:
     bands: Graph  # its nodes are the blobs
     sizes: Counts
     clique: Mask  # the blobs with edges inside
+    _obstacles: "dict[bytes, Obstacle | None]" = field(default_factory=dict)  # whatever the sizes
 
     @classmethod
     def of(cls, graph: Graph, labels: Nodes, count: int) -> "Prototype":
@@ -52,7 +53,15 @@ class Prototype:
         return Graph.from_ends(sizes.sum(), u[real], v[real]), band[real]
 
     def obstacle(self, counts: Counts, run: Run) -> "Obstacle | None":
-        """Why no matching covers just counts[i] nodes of each blob i, or None if one does.
+        """Why no matching covers just counts[i] nodes of each blob i, or None if one does."""
+        if (key := counts.tobytes()) not in self._obstacles:
+            if len(key) * len(self._obstacles) > 2**26:
+                self._obstacles.clear()
+            self._obstacles[key] = self._find_obstacle(counts, run)
+        return self._obstacles[key]
+
+    def _find_obstacle(self, counts: Counts, run: Run) -> "Obstacle | None":
+        """Grow a matching until it covers the counts, or is stuck at a barrier.
 
         The matching is held as a number of edges per band. A shortest augmenting path meets each
         blob at most twice, so it shows in a small blow-up of a few matched and exposed nodes.

@@ -42,8 +42,10 @@ def optimise(
     alpha = 1 / (1 - Fraction(epsilon))
     allowed = band_counts(k, alpha)
     a, b = prototype.all_bands()
-    room = np.minimum(prototype.sizes[a], prototype.sizes[b]) // np.where(a == b, 2, 1)
-    choices = [[count for count in allowed if count <= most] for most in room.tolist()]
+    fit = np.minimum(prototype.sizes[a], prototype.sizes[b]) // np.where(a == b, 2, 1)
+    room = np.minimum(fit, k).tolist()
+    up_to = {most: [count for count in allowed if count <= most] for most in set(room)}
+    choices = [up_to[most] for most in room]
     if not run.limited:
         refuse_if_hopeless("approximation", count_tuples_up_to(choices, k))
 
@@ -61,7 +63,5 @@ def optimise(
 
     # The bound rests on the tuples' own weight, which the extension may have bettered.
     assert solver.value is not None
-    complete = all(len(values) == values[-1] + 1 for values in choices) and all(
-        values[-1] == min(most, k) for values, most in zip(choices, room.tolist(), strict=True)
-    )
+    complete = all(len(counts) == most + 1 for most, counts in up_to.items())
     best.limit(solver.value * (1 if complete else alpha))

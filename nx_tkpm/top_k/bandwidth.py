@@ -1,6 +1,8 @@
 """Algorithm 3 for top-k: the separator recursion, with Algorithm 1 as its base case."""
 
 import math
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -33,20 +35,29 @@ def optimise(
         """The parts of k that so many nodes may hold, given the size of the rest."""
         return range(max(0, k - (graph.n - size) // 2), min(k, size // 2) + 1)
 
+    @cache
+    def restricted(blobs: tuple[int, ...]) -> Prototype:
+        """Base cases on the same blobs share a prototype, and what it has learnt."""
+        among = np.isin(np.arange(len(prototype.sizes)), blobs)
+        return Prototype(
+            prototype.bands.induced(among)[0], prototype.sizes[among], prototype.clique[among]
+        )
+
     def base(nodes: list[int]) -> Table:
-        inside = np.zeros(graph.n, bool)
-        inside[nodes] = True
-        part, names = graph.induced(inside)
-        types, inverse = np.unique(blob[inside], return_inverse=True)
-        labels = inverse.astype(np.int32)
-        arguments = part, weights.take(names), labels, Prototype.of(part, labels, len(types))
+        blobs, labels, sizes = np.unique(
+            blob[sorted(nodes)], return_inverse=True, return_counts=True
+        )
+        shape = replace(restricted(tuple(blobs.tolist())), sizes=sizes)
+        if shape.obstacle(sizes, run):
+            return {}
+        part, names = graph.induced(graph.flags(nodes))
         table: Table = {}
         for count in counts_for(len(nodes)):
-            found = list(improvements(*arguments, count, run))
-            if not found:
-                break  # the part has no perfect matching
-            assert found[-1].value is not None
-            table[count] = found[-1].value, names[found[-1].extension()]
+            *_, solver = improvements(
+                part, weights.take(names), labels.astype(np.int32), shape, count, run
+            )
+            assert solver.value is not None
+            table[count] = solver.value, names[solver.extension()]
         return table
 
     def base_work(sizes: list[int]) -> float:

@@ -14,21 +14,26 @@ from .type_constrained import heaviest_with_counts
 _REMEMBERED = 200  # bounds, and obstacles
 
 
-def edges_that_can_matter(graph: Graph, weights: Integers, blob: Nodes, k: int) -> Edges:
+def edges_that_can_matter(graph: Graph, weights: Integers, blob: Nodes, k: int, run: Run) -> Edges:
     """Edges that hold a heaviest matching for every tuple with at most k edges.
 
     The other edges of such a matching block at most 2k - 2 nodes. So an edge could be swapped for
-    a heavier one of its band unless it is among the 2k - 1 heaviest at each of its ends, and then
-    among the (2k - 2)(2k - 1) + 1 heaviest of those.
+    a heavier one of its band unless it is among the 2k - 1 heaviest that share its first end, and
+    then its second. That leaves a node at most 4k - 2 edges in a band, so the same goes for the
+    (2k - 2)(4k - 2) + 1 heaviest of the band.
     """
-    if 2 * k >= graph.n - 1:
+    sizes = np.bincount(blob)
+    if 2 * k > sizes.max():
         return np.arange(graph.m)
-    blobs, edges = int(blob.max()) + 1, descending(weights)
-    ends = np.column_stack([graph.u[edges], graph.v[edges]]).astype(np.int64)
-    ranks = ranks_in_groups((ends * blobs + blob[ends[:, ::-1]]).ravel())
-    edges = edges[(ranks.reshape(-1, 2) < 2 * k - 1).all(axis=1)]
-    band = Graph(blobs, blob[graph.u[edges]], blob[graph.v[edges]]).keys()
-    return edges[ranks_in_groups(band) <= (2 * k - 2) * (2 * k - 1)]
+    edges = descending(weights)
+    for side in range(2):
+        run.check()
+        ends = graph.u[edges].astype(np.int64), graph.v[edges].astype(np.int64)
+        node, other = ends[::-1] if side else ends
+        edges = edges[ranks_in_groups(node * len(sizes) + blob[other]) < 2 * k - 1]
+    run.check()
+    band = Graph(len(sizes), blob[graph.u[edges]], blob[graph.v[edges]]).keys()
+    return edges[ranks_in_groups(band) <= (2 * k - 2) * (4 * k - 2)]
 
 
 class TypeCounts:
@@ -38,7 +43,8 @@ class TypeCounts:
         self, graph: Graph, weights: Integers, blob: Nodes, prototype: Prototype, k: int, run: Run
     ) -> None:
         self.whole, self.prototype, self.run = graph, prototype, run
-        kept = edges_that_can_matter(graph, weights, blob, k)
+        kept = edges_that_can_matter(graph, weights, blob, k, run)
+        run.check()
         touched = graph.ends(kept)
         self.graph = graph.spanning(kept).induced(touched)[0]
         self.names, self.weights, self.blob = kept, weights.take(kept), blob[touched]

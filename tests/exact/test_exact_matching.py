@@ -65,7 +65,10 @@ def test_bandwidth_method_against_milp(prototype, kind):
 def test_bandwidth_method_takes_a_few_large_blobs_as_its_base_case():
     rng = random.Random(0)
     G = families.paint(rng, families.blowup(rng, nx.cycle_graph(5), 15, 20), "half")
-    assert assert_decides(exact_matching_blowup, G, 30, True, method="bandwidth").stats["separators"] == 0
+    assert (
+        assert_decides(exact_matching_blowup, G, 30, True, method="bandwidth").stats["separators"]
+        == 0
+    )
 
 
 def test_bandwidth_method_refuses_a_wide_graph():
