@@ -1,6 +1,7 @@
 # Each target makes .venv if need be, and installs into it what it needs.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install -q --no-compile
 KERNEL := $(wildcard nx_tkpm/_kernel/*pp) nx_tkpm/_kernel/CMakeLists.txt
 
 .PHONY: demo test lint docs bench clean
@@ -28,10 +29,10 @@ clean:
 # An editable install: changes to Python files count at once, and the kernel is rebuilt here.
 .venv/kernel.stamp: pyproject.toml $(KERNEL)
 	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q -e .
+	$(INSTALL) -e .
 	touch $@
 
 # pip takes the name to mean the install above, so this adds the extra and rebuilds nothing.
 .venv/%.extra: .venv/kernel.stamp
-	$(BIN)/python -m pip install -q "nx-tkpm[$*]"
+	$(INSTALL) "nx-tkpm[$*]"
 	touch $@

@@ -42,11 +42,11 @@ def bands_of(problem: Marked, run: Run) -> Counts | None:
 
 
 class Limit(NamedTuple):
-    """sign * (the matched edges of the band) <= sign * count."""
+    """sign * (the matched edges of the band) <= sign * edges."""
 
     band: int
     sign: int
-    count: int
+    edges: int
 
 
 class Column(NamedTuple):
@@ -178,7 +178,7 @@ class BandSearch:
         self._last = solve(self.problem.graph, weights, self.run, self._last)
         edges = self._last.edges()
         self.best.offer(edges)
-        allowed = [self.problem.k, *(limit.sign * limit.count for limit in limits)]
+        allowed = [self.problem.k, *(limit.sign * limit.edges for limit in limits)]
         refund = sum(price * count for price, count in zip(prices, allowed, strict=True))
         return Priced(
             limits, prices, self._last, Fraction(weights.take(edges).sum() + refund, _GRAIN)
