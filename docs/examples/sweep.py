@@ -41,7 +41,7 @@ if __name__ == "__main__":
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
-        silence_logs="critical",
+        silence_logs="CRITICAL",
     ) as client:
         by_dask = [future.exception() or future.result() for future in client.map(solve, seeds)]
 
