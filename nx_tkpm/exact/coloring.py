@@ -148,7 +148,10 @@ class Coloring:
         best = Incumbent(problem.worth, 0, 0, self.run)
         # The prices 1 and -1 make the extremes the brackets. Their duals then rule out the edges
         # that would bring too many reds, or too few.
-        Search(problem, best, self.run, effort).solve(Fraction(1), doubling(k, 2))
+        search = Search(problem, best, self.run, effort)
+        relaxation = search.relax(Fraction(1), doubling(k, 2))
+        if not best.settled:
+            search.close_gap(relaxation)
         return None if best.edges is None else usable[best.edges]
 
     def find(self, k: int) -> Edges | None:

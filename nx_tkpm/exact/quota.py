@@ -1,6 +1,5 @@
 """The best perfect matching under a quota of red edges."""
 
-import math
 from fractions import Fraction
 from typing import Any
 
@@ -10,17 +9,14 @@ from ..core.instance import read_instance
 from ..core.matching import Matching
 from ..core.run import Run
 from ..core.weights import MAXIMISE, MINIMISE
-from ..search.band_counts import BandSearch, bands_of
-from ..search.branching import OutOfEffort, Search
 from ..search.incumbent import Incumbent
 from ..search.problem import Marked
 from ..search.relaxation import doubling
+from ..search.solver import optimise
 from .coloring import Coloring
 from .reasons import refusal
 
 __all__ = ["max_weight_exact_matching", "min_weight_exact_matching"]
-
-_PATIENCE = 25  # subproblems
 
 
 @dispatchable
@@ -127,22 +123,7 @@ def _best(
         best.offer(witness)
         with best.until_time_is_up():
             # The weights that matter are the heaviest, so their spread is the scale of the price.
-            _optimise(problem, max(1, (maxima.max() - maxima.min()) // 4), best, run)
+            widen = doubling(k, max(1, (maxima.max() - maxima.min()) // 4))
+            optimise(problem, Fraction(0), widen, best, run)
         assert best.edges is not None
         return instance.result(best.edges, best.bound, "auto", run)
-
-
-def _optimise(problem: Marked, scale: int, best: Incumbent, run: Run) -> None:
-    """The plain search; if that drags on and the colours follow blobs, the one on bands."""
-
-    def search(effort: float) -> None:
-        Search(problem, best, run, effort).solve(Fraction(0), doubling(problem.k, scale))
-
-    try:
-        search(_PATIENCE)
-    except OutOfEffort:
-        bands = bands_of(problem, run)
-        if bands is None:
-            search(math.inf)
-        else:
-            BandSearch(problem, bands, best, run).solve()

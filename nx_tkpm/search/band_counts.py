@@ -1,10 +1,10 @@
 """Branching on how many matched edges each band holds.
 
 Where colours and most of the weight depend on the blobs alone, the bound is open because it takes
-fractions of an edge from some bands, and twins defeat any branching on nodes. Unlike in top-k, no
-matching problem can bound a band's count. So each such bound is priced, like the count of marks.
-A small linear program proposes the prices. Its rounding errors are harmless: any prices give a
-true bound, which the kernel computes exactly.
+fractions of an edge from some bands, and twins defeat any branching on nodes. Slots need exact
+twins and weightless unmarked edges. Here each bound on a band is priced instead, like the count of
+marks. A small linear program proposes the prices. Its rounding errors are harmless: any prices give
+a true bound, which the kernel computes exactly.
 """
 
 import heapq
@@ -19,26 +19,14 @@ import numpy as np
 
 from .._kernel import Integers, Solution
 from ..core.blossom import solve
-from ..core.graph import Counts, Edges, Graph
+from ..core.graph import Counts, Edges, Graph, Nodes
 from ..core.run import Run
-from ..structure.twins import twin_labels
 from .branching import Search
 from .incumbent import Incumbent
-from .problem import Marked
+from .problem import Marked, Probe, Problem
 
 _GRAIN = 256  # prices are multiples of one over this
 _ROUNDS = 300  # of pricing, after which the plain search takes over whatever the bound
-
-
-def bands_of(problem: Marked, run: Run) -> Counts | None:
-    """Each edge's band among the blobs of twins in both colours; None if those are small."""
-    graph = problem.graph
-    first, second = (twin_labels(graph.spanning(e), run) for e in (problem.marked, ~problem.marked))
-    kinds, blob = np.unique(first.astype(np.int64) * graph.n + second, return_inverse=True)
-    if 3 * len(kinds) > 2 * graph.n:
-        return None
-    keys = Graph.from_ends(len(kinds), blob[graph.u], blob[graph.v]).keys()
-    return np.unique(keys, return_inverse=True)[1].astype(np.int64)
 
 
 class Limit(NamedTuple):
@@ -70,41 +58,52 @@ class Priced:
 class BandSearch:
     """Best first over limits on bands. Where their counts are whole, the plain search finishes."""
 
-    def __init__(self, problem: Marked, bands: Counts, best: Incumbent, run: Run) -> None:
-        self.problem, self.bands, self.best, self.run = problem, bands, best, run
-        self._size = int(bands.max()) + 1
+    def __init__(
+        self, whole: Problem, blob: Nodes, probe: Probe, best: Incumbent, run: Run
+    ) -> None:
+        """Any labels will do as blobs. The incumbent must have a solution already."""
+        self.whole, self.best, self.run = whole, best, run
+        self.problem, self.names = whole.options([probe], best.enough)
+        graph = self.problem.graph
+        keys = 2 * Graph(graph.n, blob[graph.u], blob[graph.v]).keys() + self.problem.marked
+        kinds, self.bands = np.unique(keys, return_inverse=True)
+        self._size = len(kinds)
         self._unit = max(1, best.bound - best.value)  # of the linear program
         self._last: Solution | None = None
+        self._tickets = itertools.count(1)
+        first = self._price((), [round(probe.price * _GRAIN)]).solution.edges()
+        self._heap: list[tuple[int, int, tuple[Limit, ...], list[Column]]]
+        self._heap = [(-best.bound, 0, (), [self._column(first)])]
 
-    def solve(self) -> None:
-        """The incumbent must have a solution already."""
-        best, tickets = self.best, itertools.count(1)
-        assert best.edges is not None
-        limits: tuple[Limit, ...] = ()
-        heap = [(-best.bound, 0, limits, [self._column(best.edges)])]
-        while heap:
+    def advance(self, nodes: int) -> None:
+        """Go on for so many nodes, or until the incumbent is settled."""
+        best, heap = self.best, self._heap
+        while nodes > 0 and not best.settled:
+            nodes -= 1
             negated, _, limits, columns = heapq.heappop(heap)
-            best.limit(-negated)
-            if best.settled:
-                return
             self.run.stats["band_counts"] += 1
             priced, counts = self._relax(limits, columns)
             bound = min(-negated, math.floor(priced.bound))
-            if bound <= best.enough:
-                continue
-            if (band := _most_fractional(counts)) is None:
+            band = _most_fractional(counts)
+            if bound > best.enough and band is not None:
+                below = math.floor(counts[band])
+                for limit in (Limit(band, 1, below), Limit(band, -1, below + 1)):
+                    kept = [old for old in limits if old[:2] != limit[:2]]
+                    heapq.heappush(
+                        heap, (-bound, -next(self._tickets), (*kept, limit), columns[-60:])
+                    )
+            else:
                 search, price = (
-                    Search(self.problem, best, self.run),
+                    Search(self.whole, best, self.run),
                     Fraction(priced.prices[0] // _GRAIN),
                 )
                 for cutoff in search.descend(bound, 1, price, partial(self._options, priced)):
-                    best.limit(max(cutoff, -heap[0][0]) if heap else cutoff)
-                continue
-            below = math.floor(counts[band])
-            for limit in (Limit(band, 1, below), Limit(band, -1, below + 1)):
-                kept = [old for old in limits if old[:2] != limit[:2]]
-                heapq.heappush(heap, (-bound, -next(tickets), (*kept, limit), columns[-60:]))
-        best.limit(best.value)
+                    self._limit(cutoff)
+            self._limit(best.enough)
+
+    def _limit(self, current: int) -> None:
+        """Tell the incumbent the bound, given that of the node at hand."""
+        self.best.limit(max(current, self.best.enough, *(-node[0] for node in self._heap[:1])))
 
     def _relax(self, limits: tuple[Limit, ...], columns: list[Column]) -> tuple[Priced, Any]:
         """Column generation: the best prices, and the band counts of the best mixture."""
@@ -177,7 +176,7 @@ class BandSearch:
         weights = self._weights(limits, prices)
         self._last = solve(self.problem.graph, weights, self.run, self._last)
         edges = self._last.edges()
-        self.best.offer(edges)
+        self.best.offer(self.names[edges])
         allowed = [self.problem.k, *(limit.sign * limit.edges for limit in limits)]
         refund = sum(price * count for price, count in zip(prices, allowed, strict=True))
         return Priced(
@@ -195,7 +194,7 @@ class BandSearch:
         graph, weights = self.problem.graph, self._weights(priced.limits, priced.prices)
         slack = int(2 * _GRAIN * (priced.bound - cutoff - 1))
         edges = np.flatnonzero(priced.solution.slack_at_most(graph.u, graph.v, weights, slack))
-        return self.problem.spanning(edges), edges
+        return self.problem.spanning(edges), self.names[edges]
 
 
 def _most_fractional(counts: Any) -> int | None:

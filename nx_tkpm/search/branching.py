@@ -8,7 +8,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._kernel import Solution
 from ..core.blossom import components, usable_edges
 from ..core.graph import Counts, Edges, Mask, Nodes
 from ..core.run import Run
@@ -65,15 +64,11 @@ class Search:
         """Only what is worth more than this is sought."""
         return max(self._target, self.best.enough)
 
-    def solve(self, price: Fraction, widen: Callable[[Probe], Fraction]) -> Solution | None:
-        """Search from this price; see Relaxation.tighten for `widen`.
-
-        If there is no perfect matching at all, the kernel's proof of that is returned.
-        """
+    def relax(self, price: Fraction, widen: Callable[[Probe], Fraction]) -> Relaxation:
+        """Tighten the bound from this price on; see Relaxation.tighten for `widen`."""
         relaxation = Relaxation(self.problem)
-        if relaxation.tighten(price, widen, self._settle, self.run):
-            self._close_gap(relaxation)
-        return relaxation.last.solution if relaxation.last and relaxation.stuck else None
+        relaxation.tighten(price, widen, self._settle, self.run)
+        return relaxation
 
     def _settle(self, probe: Probe) -> bool:
         """Learn from a probe of the whole problem; True if that ends the search."""
@@ -81,8 +76,8 @@ class Search:
         self.best.limit(probe.bound(self.problem.k))
         return self.best.settled
 
-    def _close_gap(self, relaxation: Relaxation) -> None:
-        """Finish from a relaxation of the whole problem at its best price."""
+    def close_gap(self, relaxation: Relaxation) -> None:
+        """Finish from the relaxation at its best price. May raise OutOfEffort."""
         best, last = self.best, relaxation.last
         assert last
         few, many = relaxation.brackets

@@ -58,6 +58,9 @@ class Problem(Protocol):
     def options(self, probes: list[Probe], cutoff: int) -> tuple["Marked", Edges]:
         """What may be part of a choice worth over `cutoff`, and the edge behind each option."""
 
+    def layers(self) -> list[Graph]:
+        """The graphs in which the nodes of a blob are alike."""
+
     def types(self, run: Run) -> Nodes | None:
         """Labels of nodes that are twins as to unmarked edges, if all those weigh nothing."""
 
@@ -89,6 +92,9 @@ class Marked:
     def options(self, probes: list[Probe], cutoff: int) -> tuple["Marked", Edges]:
         edges = np.flatnonzero(self.affordable(probes, cutoff))
         return self.spanning(edges), edges
+
+    def layers(self) -> list[Graph]:
+        return [self.graph.spanning(self.marked), self.graph.spanning(~self.marked)]
 
     def types(self, run: Run) -> Nodes | None:
         plain = self.weights.masked(~self.marked)

@@ -14,7 +14,7 @@ from ..core.blossom import descending, top_sum
 from ..core.graph import Edges, Graph, Mask, Nodes
 from ..core.instance import Instance
 from ..core.run import Run
-from ..search.branching import Search
+from ..search import solver
 from ..search.incumbent import Incumbent
 from ..search.problem import Choice, Marked, Probe
 from ..search.relaxation import doubling
@@ -53,6 +53,9 @@ class TopK:
         weights = self.weights.take(offers[0]).padded(len(offers[1]))
         marked = np.arange(len(edges)) < len(offers[0])
         return Marked(self.graph.spanning(edges), weights, marked, self.k), edges
+
+    def layers(self) -> list[Graph]:
+        return [self.graph]
 
     def types(self, run: Run) -> Nodes:
         return twin_labels(self.graph, run)
@@ -101,5 +104,5 @@ def start(
 
 def optimise(instance: Instance, k: int, thresholds: Thresholds, best: Incumbent, run: Run) -> None:
     problem = TopK(instance.graph, instance.weights.scaled, k)
-    if proof := Search(problem, best, run).solve(thresholds.first(), thresholds.widen):
+    if proof := solver.optimise(problem, thresholds.first(), thresholds.widen, best, run):
         instance.perfect(proof)

@@ -8,9 +8,7 @@ from nx_tkpm import (
     NoExactMatching,
     max_weight_exact_matching,
     min_weight_exact_matching,
-    red_count_spectrum,
 )
-from nx_tkpm.exact import quota
 from nx_tkpm.search.branching import Search
 
 import families
@@ -51,19 +49,6 @@ def test_against_milp(shape, colors):
         assert_best(min_weight_exact_matching, G, k, oracles.milp_with_reds(G, k, sign=-1))
 
 
-@pytest.mark.parametrize("weights", ["band", "ties"])
-def test_branching_on_band_counts_against_milp(weights, monkeypatch):
-    monkeypatch.setattr(quota, "_PATIENCE", 0)
-    rng, reached = random.Random(weights), 0
-    while reached < 12:
-        G = families.blowup(rng, rng.choice([nx.wheel_graph(6), nx.cycle_graph(6)]), 1, 3)
-        G = families.paint(rng, families.weigh(rng, G, weights), "band")
-        for k in red_count_spectrum(G):
-            if "band_counts" in max_weight_exact_matching(G, k).stats:
-                reached += 1
-                assert_best(max_weight_exact_matching, G, k, oracles.milp_with_reds(G, k))
-
-
 def test_one_edge_that_breaks_parity_needs_little_branching():
     rng = random.Random(0)
     G = families.paint(rng, families.weigh(rng, families.grid(30, 30), "uniform"), "cut_but_one")
@@ -72,7 +57,7 @@ def test_one_edge_that_breaks_parity_needs_little_branching():
 
 
 def test_parity_is_refuted_before_any_search(monkeypatch):
-    monkeypatch.delattr(Search, "solve")
+    monkeypatch.delattr(Search, "relax")
     G = nx.complete_graph(42)
     with pytest.raises(NoExactMatching, match="odd number"):
         max_weight_exact_matching(G, 10, lambda u, v, data: (u + v) % 2, 1)

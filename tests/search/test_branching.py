@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import nx_tkpm
 from nx_tkpm.core.run import Run
 from nx_tkpm.exact.coloring import Coloring
-from nx_tkpm.search import branching, cycles, slots, tables
+from nx_tkpm.search import band_counts, branching, cycles, slots, solver, tables
 
 import families
 import oracles
@@ -23,6 +23,7 @@ def _tables(request, monkeypatch):
     """No tables, only cheap ones, or all of them after a first branching."""
     monkeypatch.setattr(branching, "_CHEAP", request.param[0])
     monkeypatch.setattr(branching, "_PER_EDGE", request.param[1])
+    monkeypatch.setattr(solver, "_PATIENCE", math.inf)
     monkeypatch.setattr(branching.Search, "_walk", lambda *_: None)
 
 
@@ -70,6 +71,34 @@ def test_exact_matching_against_milp(monkeypatch):
                     nx_tkpm.exact_matching_blowup(G, k)
             else:
                 assert oracles.reds(G, nx_tkpm.exact_matching_blowup(G, k)) == k
+
+
+@pytest.mark.parametrize("weights", ["band", "gaps"])
+@pytest.mark.parametrize("problem", ["top-k", "quota"])
+def test_branching_on_band_counts_against_milp(problem, weights, monkeypatch):
+    """Some edges are missing, so the blobs are only near twins."""
+    advance = band_counts.BandSearch.advance
+    monkeypatch.setattr(solver, "_PATIENCE", 0)
+    monkeypatch.setattr(band_counts.BandSearch, "advance", lambda self, _: advance(self, 10**9))
+    function, oracle = {
+        "top-k": (nx_tkpm.top_k_perfect_matching, oracles.milp_top_k),
+        "quota": (nx_tkpm.max_weight_exact_matching, oracles.milp_with_reds),
+    }[problem]
+    rng, reached = random.Random(weights), 0
+    while reached < 6:
+        G = families.blowup(rng, rng.choice([nx.wheel_graph(6), nx.cycle_graph(6)]), 1, 3)
+        G = families.paint(rng, families.weigh(rng, G, weights), "band")
+        G = (
+            rings_of_blobs(rng)
+            if weights == "gaps"
+            else nx.restricted_view(G, [], list(G.edges)[::70])
+        )
+        for k in nx_tkpm.red_count_spectrum(G):
+            M = function(G, k)
+            if "band_counts" in M.stats:
+                reached += 1
+                assert nx.is_perfect_matching(G, M)
+                assert (M.value, M.optimal) == (oracle(G, k), True)
 
 
 @given(st.lists(st.integers(0, 6), min_size=1, max_size=8), st.data())
