@@ -40,7 +40,7 @@ def max_weight_perfect_matching(
     Notes
     -----
     Runs Edmonds' primal-dual blossom algorithm in exact integer arithmetic. It makes at most n/2
-    augmentations, with O(1) scans of each edge between two of them.
+    augmentations, each of which scans an edge O(1) times unless it expands nested blossoms.
 
     Examples
     --------

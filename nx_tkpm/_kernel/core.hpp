@@ -127,12 +127,13 @@ private:
                 const W slack = y[u] + y[v] - twice;
                 lists.offer(u, slack, e), lists.offer(v, slack, e);
             });
-            if (attempt == 3 || !crowded(lists)) {
-                lists.for_edges([&](Index e) { add(e); });
-                if (attempt > 0) sprinkle();
-                return attempt > 0;
-            }
-            for (Index pass = 0; pass < 4 << attempt; ++pass) tighten(y);
+            const bool poor = crowded(lists);
+            Index passes = 0;
+            while (poor && attempt < 3 && passes < 4 << attempt && tighten(y)) ++passes;
+            if (passes > 0) continue;
+            lists.for_edges([&](Index e) { add(e); });
+            if (poor || attempt > 0) sprinkle();
+            return attempt > 0;
         }
     }
 
@@ -150,16 +151,18 @@ private:
         return 4 * crowd > Narrow(per_node) * g_.n;
     }
 
-    // Each node takes up half of its least slack, which leaves no edge violated.
-    void tighten(std::vector<W>& y) {
+    // Each node takes up half of its least slack, which leaves no edge violated. False if none can.
+    bool tighten(std::vector<W>& y) {
         std::vector<W> least(g_.n, infinity<W>);
         for_edges([&](Index, Index u, Index v, W twice) {
             const W slack = y[u] + y[v] - twice;
             if (slack < least[u]) least[u] = slack;
             if (slack < least[v]) least[v] = slack;
         });
+        bool moved = false;
         for (Index x = 0; x < g_.n; ++x)
-            if (least[x] < infinity<W>) y[x] -= least[x] >> 1;
+            if (least[x] < infinity<W> && least[x] >> 1) y[x] -= least[x] >> 1, moved = true;
+        return moved;
     }
 
     // Adds each node's best edges among those for which `wanted(u, v, slack)` holds.

@@ -78,10 +78,8 @@ class Structure:
         # On a connected graph, the inner function gives the same order without a slow view.
         connected = not components(self.graph, self._run)[0].any()
         rcm = nx.utils.rcm
-        order = (rcm.connected_cuthill_mckee_ordering if connected else rcm.cuthill_mckee_ordering)(
-            H
-        )
-        return np.array([number[node] for node in order][::-1], np.int32)
+        ordering = rcm.connected_cuthill_mckee_ordering if connected else rcm.cuthill_mckee_ordering
+        return np.array([number[node] for node in ordering(H)][::-1], np.int32)
 
 
 def _hashes_stably(node: Any) -> bool:
