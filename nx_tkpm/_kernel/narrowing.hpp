@@ -26,7 +26,7 @@ public:
         const Narrow end = watch_.work() + budget;
         while (!stretches.empty() && stretches[0].width > enough && stretches[0].tries < most_tries) {
             if (watch_.work() >= end) break;
-            limit_ = watch_.work() + budget / 16;  // the start matters most, so try several
+            limit_ = watch_.work() + budget / 6;  // the start matters most, so try several
             std::pop_heap(stretches.begin(), stretches.end());
             attempt(stretches.back());
             std::push_heap(stretches.begin(), stretches.end());
@@ -116,17 +116,19 @@ private:
         renumber(s.first, s.last);
     }
 
-    // Removes the edges of length `now` by swaps, then those one shorter, until that fails.
+    // Lowers the width from `now` by swaps, in steps that double while they succeed.
     void climb(const Stretch& s, Index now) {
-        for (bool swapped = true; swapped && now > 1 && !spent();) {
-            bool cleared = true;
-            swapped = false;
+        for (Index step = 1; now > 1 && !spent();) {
+            const Index too_long = std::max(2, now - step + 1);
+            bool cleared = true, swapped = false;
             for (Index i = s.first; i < s.last && !spent(); ++i) {
-                if (stretch_at(order_[i], i) < now) continue;
-                if (relieve(s, order_[i], now)) swapped = true;
+                if (stretch_at(order_[i], i) < too_long) continue;
+                if (relieve(s, order_[i], too_long)) swapped = true;
                 else cleared = false;
             }
-            if (cleared) --now, swapped = true;
+            if (cleared) now = too_long - 1, step *= 2;
+            else if (!swapped && step == 1) return;
+            else if (!swapped) step = 1;
         }
     }
 

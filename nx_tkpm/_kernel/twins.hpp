@@ -1,13 +1,16 @@
 // Twin classes by partition refinement. No hash decides that two nodes are twins.
 #pragma once
 
+#include <array>
+#include <numeric>
+
 #include "graph.hpp"
 
 namespace tkpm {
 
-// Labels that are equal just for nodes with equal open (or closed) neighbourhoods, among the nodes
-// that have all their incoming arcs in g. O(n + m).
-inline std::vector<Index> refine(const Adjacency<Index>& g, bool closed, Watch& watch) {
+// Labels that are equal just for nodes with equal open (or closed) neighbourhoods, `among` nodes
+// whose incoming arcs are all in g. O(n + m).
+inline std::vector<Index> refine(const Adjacency<Index>& g, const std::vector<bool>& among, bool closed, Watch& watch) {
     struct Class {
         Index size = 0, split_by = none, offshoot = none;
     };
@@ -15,6 +18,7 @@ inline std::vector<Index> refine(const Adjacency<Index>& g, bool closed, Watch& 
     std::vector<Class> classes{{g.nodes()}};
     for (Index pivot = 0; pivot < g.nodes(); ++pivot) {
         const auto move = [&](Index x) {
+            if (!among[x]) return;
             const Index old = label[x];
             if (classes[old].split_by != pivot) {
                 if (classes[old].size == 1) return;
@@ -35,9 +39,10 @@ inline std::vector<Index> refine(const Adjacency<Index>& g, bool closed, Watch& 
     return label;
 }
 
-// Flags the nodes that may have a twin, in one pass that repeated edges do not disturb. Twins
-// agree in their first and last neighbour under a fixed shuffle, with or without themselves.
-inline std::vector<bool> may_have_twin(const Edges& g, Watch& watch) {
+// Flags the nodes that may have a non-adjacent twin, and those that may have an adjacent one, in
+// one pass that repeated edges do not disturb. Twins agree in their first and last neighbour under
+// a fixed shuffle, without or with themselves.
+inline std::array<std::vector<bool>, 2> may_have_twin(const Edges& g, Watch& watch) {
     struct Extremes {
         std::uint32_t low = ~0u, high = 0;
         void add(Index x) { low = std::min(low, scramble(x)), high = std::max(high, scramble(x)); }
@@ -48,7 +53,7 @@ inline std::vector<bool> may_have_twin(const Edges& g, Watch& watch) {
         seen[g.u[e]].add(g.v[e]), seen[g.v[e]].add(g.u[e]);
         if (e % 1024 == 0) watch.tick(1024);
     }
-    std::vector<bool> flagged(g.n);
+    std::array<std::vector<bool>, 2> flagged;
     const auto slot = [&](Index x) { return scramble(seen[x].low + scramble(seen[x].high)) % (32 * size_t(g.n)); };
     for (bool closed : {false, true}) {
         std::vector<bool> once(32 * size_t(g.n)), twice(32 * size_t(g.n));
@@ -56,8 +61,7 @@ inline std::vector<bool> may_have_twin(const Edges& g, Watch& watch) {
             if (closed) seen[x].add(x);
             (once[slot(x)] ? twice : once)[slot(x)] = true;
         }
-        for (Index x = 0; x < g.n; ++x)
-            if (twice[slot(x)]) flagged[x] = true;
+        for (Index x = 0; x < g.n; ++x) flagged[closed].push_back(twice[slot(x)]);
         watch.tick(g.n);
     }
     return flagged;
@@ -68,18 +72,20 @@ inline std::vector<bool> may_have_twin(const Edges& g, Watch& watch) {
 inline std::vector<Index> twin_labels(const Edges& edges, Watch& watch) {
     const auto flagged = may_have_twin(edges, watch);
     const Adjacency<Index> g(
-        edges, watch, [](Index, Index head) { return head; }, [&](Index head) { return flagged[head]; });
-    const auto open = refine(g, false, watch), closed = refine(g, true, watch);
-    std::vector<Index> by_open(edges.n + 1, none), by_closed(edges.n + 1, none), label(edges.n);
-    Index count = 0;
-    for (Index x = 0; x < edges.n; ++x) {
-        if (!flagged[x]) {
-            label[x] = count++;
-            continue;
+        edges, watch, [](Index, Index head) { return head; },
+        [&](Index head) { return flagged[false][head] || flagged[true][head]; });
+    std::vector<Index> leader(edges.n), label(edges.n);
+    std::iota(leader.begin(), leader.end(), 0);
+    for (bool closed : {false, true}) {
+        const auto classes = refine(g, flagged[closed], closed, watch);
+        std::vector<Index> first(edges.n + 1, edges.n);
+        for (Index x = 0; x < edges.n; ++x) {
+            if (!flagged[closed][x]) continue;
+            first[classes[x]] = std::min(first[classes[x]], x);
+            leader[x] = std::min(leader[x], first[classes[x]]);
         }
-        const Index known = std::max(by_open[open[x]], by_closed[closed[x]]);
-        label[x] = by_open[open[x]] = by_closed[closed[x]] = known == none ? count++ : known;
     }
+    for (Index x = 0, count = 0; x < edges.n; ++x) label[x] = leader[x] == x ? count++ : label[leader[x]];
     return label;
 }
 
