@@ -95,7 +95,7 @@ def red_count_polynomial(G: Any, color: Any = "color", red: Any = "red") -> Any:
         )
 
     # Bit d of a state says that the node d places ahead is taken.
-    states = {0: fmpz_poly([1])}
+    states, one_red = {0: fmpz_poly([1])}, fmpz_poly([0, 1])
     for x, edges in enumerate(map(graph.incidence(), range(graph.n))):
         moves = [(1 << y - x, int(instance.red[e])) for y, e in edges if y > x]
         earlier, states = states, defaultdict(fmpz_poly)
@@ -103,7 +103,7 @@ def red_count_polynomial(G: Any, color: Any = "color", red: Any = "red") -> Any:
             if taken & 1:
                 states[taken >> 1] += ways
                 continue
-            by_colour = ways, ways.left_shift(1)
+            by_colour = ways, ways * one_red
             for bit, is_red in moves:
                 if not taken & bit:
                     states[(taken | bit) >> 1] += by_colour[is_red]
