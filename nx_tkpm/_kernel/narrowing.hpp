@@ -7,7 +7,7 @@ namespace tkpm {
 
 // Improves one connected stretch of an ordering at a time. It restarts from Cuthill-McKee orders,
 // pulls the ends of long edges together (the node centroid method of Lim, Rodrigues and Xiao),
-// and swaps nodes to shorten the longest edges.
+// anneals, and swaps nodes to shorten the longest edges.
 class Narrower {
 public:
     Narrower(const Edges& edges, std::vector<Index> order, Watch& watch)
@@ -71,14 +71,45 @@ private:
             if (now < s.width) s.width = now, best.assign(first, last);
             return now;
         };
-        if (s.tries > 0) breadth_first(s, order_[s.first + dice_.below(s.last - s.first)]);
-        if (s.tries++ % 2) breadth_first(s, order_[s.last - 1]);
+        if (const Index kind = s.tries++; kind % 4 == 3) {
+            anneal(s);
+        } else if (kind > 0) {
+            breadth_first(s, order_[s.first + dice_.below(s.last - s.first)]);
+            if (kind % 2) breadth_first(s, order_[s.last - 1]);
+        }
         for (Index round = 0, now = keep_if_better(); round < 20 && !spent(); ++round) {
             if (round > 0) pull(s, now), now = keep_if_better();
             if (round % 2 == 0) climb(s, now), now = keep_if_better();
         }
         std::copy(best.begin(), best.end(), first);
         renumber(s.first, s.last);
+    }
+
+    // Swaps nearby nodes to lower the sum of the edges' eighth powers, at first also uphill.
+    void anneal(const Stretch& s) {
+        const Index size = s.last - s.first;
+        if (size > 2000) return;  // it would not cool down within the budget
+        std::vector<Narrow> cost(size);
+        for (Index length = 0; length < size; ++length) {
+            cost[length] = 1 << 20;
+            for (int power = 0; power < 8; ++power) cost[length] = cost[length] * std::min(length, 4 * s.width) / s.width;
+        }
+        const auto at = [&](Index x) {
+            Narrow total = 0;
+            for (Index y : g_[x]) total += cost[magnitude(place_[x] - place_[y])];
+            return watch_.tick(g_[x].size() + 2), total;
+        };
+        const Narrow steps = std::min(limit_ - watch_.work(), Narrow(2000) * size * std::min(size, 100)) * 3 / 4;
+        const Narrow end = watch_.work() + steps;  // in the past if the budget is spent
+        while (watch_.work() < end) {
+            const Index i = s.first + dice_.below(size), j = i + 1 + dice_.below(s.width);
+            if (j >= s.last) continue;
+            const Index x = order_[i], y = order_[j];
+            const Narrow before = at(x) + at(y), heat = 2048 * std::max(Narrow(0), end - watch_.work()) / steps;
+            std::swap(place_[x], place_[y]);
+            if (at(x) + at(y) - before <= heat * dice_.below(1024)) std::swap(order_[i], order_[j]);
+            else std::swap(place_[x], place_[y]);
+        }
     }
 
     void breadth_first(const Stretch& s, Index root) {

@@ -56,7 +56,7 @@ class Structure:
         if method == "exact":
             return narrowest(graph, improve(graph, order, self._run), enough, self._run)
         try:
-            order = improve(graph, order, self._run)
+            order = improve(graph, order, self._run, 50_000 if graph.m < 5000 else 10_000)
             # networkx cannot be stopped, so it runs only where it surely ends in time.
             in_time = self._run.seconds_left() + 0.5 > 1e-4 * graph.n + 2e-5 * graph.m
             if native and in_time and width(graph, order) > degree_bound(graph):

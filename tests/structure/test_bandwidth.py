@@ -60,7 +60,7 @@ def test_auto_is_no_wider_than_either_cuthill_mckee():
 
 @pytest.mark.parametrize("edges", [50, 150])
 def test_networkx_ordering_stands_in_where_local_search_does_not_help(edges, monkeypatch):
-    monkeypatch.setattr(inputs, "improve", lambda graph, order, run: order)
+    monkeypatch.setattr(inputs, "improve", lambda graph, order, *_: order)
     for seed in range(10):
         G = nx.gnm_random_graph(40, edges, seed=seed)
         assert width(G, bandwidth_ordering(G)) <= width(
