@@ -51,11 +51,10 @@ def optimise(
         if shape.obstacle(sizes, run):
             return {}
         part, names = graph.induced(graph.flags(nodes))
+        own_weights, own_blobs = weights.take(names), labels.astype(np.int32)
         table: Table = {}
         for count in counts_for(len(nodes)):
-            *_, solver = improvements(
-                part, weights.take(names), labels.astype(np.int32), shape, count, run
-            )
+            *_, solver = improvements(part, own_weights, own_blobs, shape, count, run)
             assert solver.value is not None
             table[count] = solver.value, names[solver.extension()]
         return table

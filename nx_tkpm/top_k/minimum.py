@@ -10,7 +10,7 @@ import heapq
 import numpy as np
 
 from .._kernel import Integers, Solution
-from ..core.blossom import descending, solve
+from ..core.blossom import descending, largest_matching, solve
 from ..core.graph import Graph
 from ..core.run import Run
 from ..search.incumbent import Incumbent
@@ -35,7 +35,7 @@ def bottleneck(graph: Graph, costs: Integers, best: Incumbent, run: Run) -> None
         sample = sorted(costs.take(np.ascontiguousarray(open_[::step])).tolist())
         pivot = sample[min(len(sample) // 2, gallop // step)]
         edges = np.flatnonzero(~costs.above(pivot))
-        solution = solve(graph.spanning(edges), Integers.zeros(len(edges)), run)
+        solution = largest_matching(graph.spanning(edges), run)
         if solution.stuck:
             best.limit(-pivot - 1)
             gallop *= 3
