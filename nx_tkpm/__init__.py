@@ -12,20 +12,21 @@ __version__ = "0.1.0"
 
 # The functions that take a graph and `backend=`, by module.
 _DISPATCHED = {
-    "weighted": ("max_weight_perfect_matching", "min_weight_perfect_matching"),
-    "top_k.api": (
+    "api.optimal": ("optimal_matching", "ranked_matchings"),
+    "api.weighted": ("max_weight_perfect_matching", "min_weight_perfect_matching"),
+    "api.top_k": (
         "top_k_perfect_matching",
         "min_top_k_perfect_matching",
         "type_constrained_matching",
     ),
-    "exact.api": (
+    "api.exact": (
         "exact_matching_blowup",
         "exact_matching",
         "has_exact_matching",
         "red_count_spectrum",
     ),
-    "exact.quota": ("max_weight_exact_matching", "min_weight_exact_matching"),
-    "structure.api": (
+    "api.quota": ("max_weight_exact_matching", "min_weight_exact_matching"),
+    "api.structure": (
         "neighborhood_diversity_partition",
         "neighborhood_diversity",
         "prototype_graph",
@@ -36,36 +37,56 @@ _DISPATCHED = {
 }
 _OTHERS = {
     "core.matching": ("Matching",),
-    "core.errors": ("NoPerfectMatching", "NoExactMatching", "TimeLimitExceeded"),
+    "core.errors": (
+        "NoFeasibleMatching",
+        "NoPerfectMatching",
+        "NoExactMatching",
+        "TimeLimitExceeded",
+    ),
+    "read.rules": ("Quota",),
     "drawing": ("draw_matching", "draw_blowup"),
     "extend": ("extend_networkx",),
 }
+# networkx's own functions that the backend serves.
+_SERVED = (
+    "max_weight_matching",
+    "min_weight_matching",
+    "minimum_weight_full_matching",
+    "hopcroft_karp_matching",
+    "eppstein_matching",
+)
 _HOMES = {name: home for home, names in (_DISPATCHED | _OTHERS).items() for name in names}
 _SUBMODULES = ("sparse", "sage", "symbolic")
 
+# A type checker sees the names themselves, and no __getattr__ that would accept a misspelt one.
 if _TYPE_CHECKING:
+    from . import sage as sage
+    from . import sparse as sparse
+    from . import symbolic as symbolic
+    from .api.exact import *  # noqa: F403
+    from .api.optimal import *  # noqa: F403
+    from .api.quota import *  # noqa: F403
+    from .api.structure import *  # noqa: F403
+    from .api.top_k import *  # noqa: F403
+    from .api.weighted import *  # noqa: F403
     from .core.errors import NoExactMatching as NoExactMatching
+    from .core.errors import NoFeasibleMatching as NoFeasibleMatching
     from .core.errors import NoPerfectMatching as NoPerfectMatching
     from .core.errors import TimeLimitExceeded as TimeLimitExceeded
     from .core.matching import Matching as Matching
     from .drawing import *  # noqa: F403
-    from .exact.api import *  # noqa: F403
-    from .exact.quota import *  # noqa: F403
     from .extend import *  # noqa: F403
-    from .structure.api import *  # noqa: F403
-    from .top_k.api import *  # noqa: F403
-    from .weighted import *  # noqa: F403
+    from .read.rules import Quota as Quota
 else:
     __all__ = list(_HOMES)
 
-
-def __getattr__(name: str) -> _Any:
-    if name in _SUBMODULES:
-        return _import_module(f".{name}", __name__)
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(_import_module(f".{_HOMES[name]}", __name__), name)
-    return value
+    def __getattr__(name):
+        if name in _SUBMODULES:
+            return _import_module(f".{name}", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+        return value
 
 
 def __dir__() -> list[str]:
@@ -80,5 +101,5 @@ def _backend_info() -> dict[str, _Any]:
         "project": "nx-tkpm",
         "package": "nx_tkpm",
         "short_summary": "Fast, exact weighted matching.",
-        "functions": {name: {} for name in ["max_weight_matching", "min_weight_matching", *own]},
+        "functions": {name: {} for name in [*_SERVED, *own]},
     }

@@ -1,21 +1,30 @@
 """The networkx backend "tkpm"."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 import nx_tkpm
 
-from ._kernel import Goal
-from .core.blossom import solve
-from .core.read_networkx import read_networkx
+from ._kernel import Integers
+from .core.blossom import largest_matching
+from .core.graph import Edges, Mask
+from .core.model import Model
 from .core.run import Run, log
-from .core.source import Request, pairs
-from .core.weights import MAXIMISE, MINIMISE, NotANumber, scale
+from .read.graphs import read_networkx
+from .read.source import Request, Source
+from .read.weights import MAXIMISE, MINIMISE, NotANumber, Scaling
+from .search.objectives import Goal, heaviest, with_most_pairs
+
+
+class _Unfit(Exception):
+    """The kernel cannot take this input exactly, so networkx's own code gets it."""
 
 
 class _Interface:
-    """What networkx calls: its two weighted matchings, and the package's own functions."""
+    """What networkx calls: its matching functions, and the package's own."""
 
     @staticmethod
     def convert_from_nx(G: nx.Graph, *args: Any, **kwargs: Any) -> nx.Graph:
@@ -33,18 +42,36 @@ class _Interface:
     @staticmethod
     def max_weight_matching(
         G: nx.Graph, maxcardinality: bool = False, weight: Any = "weight"
-    ) -> set[tuple[Any, Any]]:
-        found = _match(G, weight, MAXIMISE, Goal.LARGEST if maxcardinality else Goal.HEAVIEST)
-        if found is None:
-            found = nx.max_weight_matching.orig_func(G, maxcardinality, weight)
-        return found
+    ) -> Any:
+        try:
+            return _general(G, weight, MAXIMISE, maxcardinality)
+        except _Unfit:
+            return _original("max_weight_matching")(G, maxcardinality, weight)
 
     @staticmethod
-    def min_weight_matching(G: nx.Graph, weight: Any = "weight") -> set[tuple[Any, Any]]:
-        found = _match(G, weight, MINIMISE, Goal.LARGEST)
-        if found is None:
-            found = nx.min_weight_matching.orig_func(G, weight)
-        return found
+    def min_weight_matching(G: nx.Graph, weight: Any = "weight") -> Any:
+        try:
+            return _general(G, weight, MINIMISE, True)
+        except _Unfit:
+            return _original("min_weight_matching")(G, weight)
+
+    @staticmethod
+    def hopcroft_karp_matching(G: nx.Graph, top_nodes: Iterable[Any] | None = None) -> Any:
+        return _largest_bipartite("hopcroft_karp_matching", G, top_nodes)
+
+    @staticmethod
+    def eppstein_matching(G: nx.Graph, top_nodes: Iterable[Any] | None = None) -> Any:
+        return _largest_bipartite("eppstein_matching", G, top_nodes)
+
+    @staticmethod
+    def minimum_weight_full_matching(
+        G: nx.Graph, top_nodes: Iterable[Any] | None = None, weight: Any = "weight"
+    ) -> Any:
+        top_nodes = None if top_nodes is None else set(top_nodes)
+        try:
+            return _full(G, top_nodes, weight)
+        except _Unfit:
+            return _original("minimum_weight_full_matching")(G, top_nodes, weight)
 
     def __getattr__(self, name: str) -> Any:
         if not any(name in names for names in nx_tkpm._DISPATCHED.values()):
@@ -52,29 +79,81 @@ class _Interface:
         return getattr(nx_tkpm, name).orig_func
 
 
-def _match(G: nx.Graph, weight: Any, sense: int, goal: Goal) -> set[tuple[Any, Any]] | None:
-    """The matching, or None to leave the graph to networkx.
+def _original(name: str) -> Any:
+    """networkx's own code, from its registry: a program may have wrapped the public name."""
+    return nx.utils.backends._registered_algorithms[name].orig_func
 
-    As in networkx, `weight` is only ever a key: a function makes every edge weigh 1.
-    """
-    run = Run()
-    source = read_networkx(G, [Request(weight, 1, numeric=True)], run)
+
+def _read(G: nx.Graph, requests: list[Request], run: Run) -> Source:
+    if G.is_directed() or G.is_multigraph():
+        raise _Unfit
+    return read_networkx(G, requests, run)
+
+
+def _weighted(G: nx.Graph, weight: Any, sense: int, run: Run) -> tuple[Source, Integers]:
+    """As in networkx, `weight` is only ever a key: a function makes every edge weigh 1."""
+    source = _read(G, [Request(weight, 1, numeric=True)], run)
     try:
-        weights, allowed = scale(source.columns[0][0], sense, source.name_edge, run)
-        # networkx has no forbidden pairs, and it does not round exact numbers.
-        if allowed is not None or (weights.rounded and not _all_floats(weights.own)):
-            raise ValueError("some are infinite, or too fine for a common scale")
-        edges = solve(source.graph, weights.scaled, run, goal=goal).edges()
+        scaling = Scaling(sense, source.name_edge, source.graph.n // 2, run)
+        weights, allowed = scaling.apply(source.columns[0][0])
+        if weights.rounded:
+            raise ValueError("they have no common scale")
     except NotANumber:
         raise
     except (OverflowError, TypeError, ValueError) as reason:
         log.debug("leaving these weights to networkx: %s", reason)
-        return None
-    return set(pairs(source.nodes, source.graph, edges))
+        raise _Unfit from None
+    return source if allowed is None else source.spanning(allowed), weights.scaled
 
 
-def _all_floats(column: Any) -> bool:
-    return not isinstance(column, list) or all(isinstance(x, float) for x in column)
+def _general(G: nx.Graph, weight: Any, sense: int, largest: bool) -> set[tuple[Any, Any]]:
+    run = Run()
+    source, weights = _weighted(G, weight, sense, run)
+    model, goal = Model.of(source.graph, weights, least=0), Goal(run)
+    with_most_pairs(model, run, goal.solve, plain=True) if largest else goal.solve(model)
+    assert goal.best
+    assert goal.best.edges is not None
+    return set(source.pairs(goal.best.edges))
+
+
+def _left_side(G: nx.Graph, source: Source, top_nodes: set[Any] | None) -> Mask:
+    """Which nodes are top nodes. Sides that are not those of a bipartite graph are left to networkx."""
+    if top_nodes is None:
+        top_nodes = nx.bipartite.sets(G)[0]
+    left = np.fromiter(map(top_nodes.__contains__, source.nodes), bool, len(source.nodes))
+    graph = source.graph
+    if left.sum() != len(top_nodes) or (left[graph.u] == left[graph.v]).any():
+        raise _Unfit
+    return left
+
+
+def _both_ways(source: Source, edges: Edges, left: Mask) -> dict[Any, Any]:
+    u, v = source.graph.u[edges], source.graph.v[edges]
+    tops, bottoms = source.names(np.where(left[u], u, v)), source.names(np.where(left[u], v, u))
+    return dict(zip(tops + bottoms, bottoms + tops, strict=True))
+
+
+def _largest_bipartite(name: str, G: nx.Graph, top_nodes: Iterable[Any] | None) -> Any:
+    top_nodes, run = None if top_nodes is None else set(top_nodes), Run()
+    try:
+        source = _read(G, [], run)
+        left = _left_side(G, source, top_nodes)
+    except _Unfit:
+        return _original(name)(G, top_nodes)
+    return _both_ways(source, largest_matching(source.graph, run).edges(), left)
+
+
+def _full(G: nx.Graph, top_nodes: set[Any] | None, weight: Any) -> dict[Any, Any]:
+    run = Run()
+    source, weights = _weighted(G, weight, MINIMISE, run)
+    left = _left_side(G, source, top_nodes)
+    if not left.any():  # networkx has an error of its own for that
+        raise _Unfit
+    smaller = np.where(left, 2 * left.sum() <= len(left), 2 * left.sum() >= len(left))
+    edges = heaviest(Model.of(source.graph, weights, least=smaller), run)
+    if edges is None:
+        raise ValueError("cost matrix is infeasible")
+    return _both_ways(source, edges, left)
 
 
 interface = _Interface()

@@ -9,11 +9,10 @@ import networkx as nx
 import numpy as np
 
 from .core.arguments import natural_number
-from .core.blossom import descending
 from .core.errors import missing_extra
 from .core.graph import Edges, Graph, Nodes
-from .core.instance import read_instance
 from .core.run import Run
+from .read.instance import read_instance
 from .structure.layout import positions
 from .structure.ordering import narrow_ordering, places
 from .structure.prototype import Prototype
@@ -120,7 +119,7 @@ def draw_matching(
     graph, nodes = instance.graph, instance.nodes
     matched = _edge_numbers(M, nodes, graph)
     if k is not None:
-        marked = matched[descending(instance.weights.scaled.take(matched))[:k]]
+        marked = matched[instance.weights.scaled.take(matched).descending()[:k]]
         ink, label = _TOP, f"the {len(marked)} heaviest"
     else:
         marked = matched[:0] if color is None else matched[instance.red[matched]]

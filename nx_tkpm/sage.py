@@ -1,27 +1,27 @@
 """Calls in the conventions of SageMath: ``(u, v, label)`` triples and exact values.
 
-They take a Sage graph, or anything that the package's other functions take, and need no Sage.
+They take a Sage graph or multigraph, or anything that the package's other functions take, and need no Sage.
 The label of a networkx edge is its ``"weight"``, or for exact matching its ``"color"``; so is that
 of a Sage edge whose label is a dict. Values are sympy numbers, which compare equal to Sage's.
 """
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 
 import nx_tkpm
 
-from ._kernel import Goal
-from .core.arguments import natural_number
-from .core.blossom import perfect_matching, solve
+from .api.structure_input import Structure
+from .core.arguments import check_method, natural_number
+from .core.blossom import perfect_matching
 from .core.errors import missing_extra
-from .core.instance import read, read_instance
-from .core.numbers import Approximate, exact
+from .core.matching import Matching
 from .core.run import Run
-from .core.source import ATTRIBUTES, pairs
-from .structure.inputs import Structure
+from .read.instance import read
+from .read.numbers import Approximate, exact, is_number
+from .read.source import ATTRIBUTES
 from .structure.ordering import width
 
 try:
@@ -40,36 +40,40 @@ __all__ = [
 
 
 def _labelled(G: Any, attribute: str = "weight") -> nx.Graph:
-    """A networkx graph whose edges have the attribute "label"."""
+    """The graph, with each edge's label as its attribute "label"."""
+    triples: Iterable[tuple[Any, Any, Any]]
     if hasattr(G, "edge_iterator"):
-        if G.is_directed() or G.has_multiple_edges():
-            raise nx.NetworkXNotImplemented("not implemented for directed or multigraph type")
+        if G.is_directed():
+            raise nx.NetworkXNotImplemented(
+                "not implemented for directed type; pass G.to_undirected()"
+            )
         nodes, triples = G.vertex_iterator(), G.edge_iterator(labels=True)
+        multi = G.has_multiple_edges()
     else:
-        source = read(G, [ATTRIBUTES], Run())
-        nodes, graph = source.nodes, source.graph
+        source = read(G, [ATTRIBUTES], Run()).as_listed()
+        nodes, graph, multi = source.nodes, source.graph, source.keys is not None
         rows = zip(graph.u.tolist(), graph.v.tolist(), source.columns[0][0], strict=True)
         triples = ((nodes[a], nodes[b], data.get(attribute)) for a, b, data in rows)
-    H = nx.Graph()
+    H = nx.MultiGraph() if multi else nx.Graph()
     H.add_nodes_from(nodes)
-    for u, v, label in triples:
-        key = label.get(attribute) if isinstance(label, dict) else label
-        H.add_edge(u, v, label=label, **({} if key is None else {attribute: key}))
+    H.add_edges_from((u, v, {"label": label}) for u, v, label in triples)
     return H
 
 
-def _result(
-    H: nx.Graph,
-    M: Iterable[tuple[Any, Any]],
-    value_only: bool,
-    weighted: bool,
-    k: int | None = None,
-) -> Any:
+def _weight(u: Any, v: Any, data: dict[str, Any]) -> Any:
+    """As in Sage, a label that is no real number counts 1."""
+    label = data["label"].get("weight") if isinstance(data["label"], dict) else data["label"]
+    return label if is_number(label) else 1
+
+
+def _color(u: Any, v: Any, data: dict[str, Any]) -> Any:
+    return data["label"].get("color") if isinstance(data["label"], dict) else data["label"]
+
+
+def _result(H: nx.Graph, M: Matching, value_only: bool, k: int | None = None) -> Any:
     if value_only:
-        weights = [H.edges[edge].get("weight", 1) if weighted else 1 for edge in M]
-        return sympy.Add(*map(_to_sympy, sorted(weights, key=exact, reverse=True)[:k]))
-    place = {node: i for i, node in enumerate(H)}
-    return [(u, v, H[u][v]["label"]) for u, v in sorted(M, key=lambda edge: place[edge[0]])]
+        return sympy.Add(*map(_to_sympy, sorted(M._weights or (), key=exact, reverse=True)[:k]))
+    return [(*edge[:2], H.edges[edge]["label"]) for edge in M.edges]
 
 
 def _to_sympy(weight: Any) -> Any:
@@ -79,7 +83,16 @@ def _to_sympy(weight: Any) -> Any:
     return sympy.Rational(*Fraction(value).as_integer_ratio())
 
 
-def matching(G: Any, value_only: bool = False, *, use_edge_labels: bool = False) -> Any:
+def matching(
+    G: Any,
+    value_only: bool = False,
+    algorithm: Literal["Edmonds", "LP"] = "Edmonds",
+    use_edge_labels: bool = False,
+    solver: Any = None,
+    verbose: int = 0,
+    *,
+    integrality_tolerance: float = 1e-3,
+) -> Any:
     """Find a largest matching, or with `use_edge_labels` a heaviest one.
 
     Parameters
@@ -88,7 +101,9 @@ def matching(G: Any, value_only: bool = False, *, use_edge_labels: bool = False)
     value_only : bool
         Return the size or the weight instead of the edges.
     use_edge_labels : bool
-        Weigh each edge by its label; None counts 1.
+        Weigh each edge by its label; one that is no number counts 1.
+    algorithm, solver, verbose, integrality_tolerance
+        Accepted as in Sage, where they choose among exact methods. Edmonds' algorithm always runs.
 
     Returns
     -------
@@ -104,20 +119,34 @@ def matching(G: Any, value_only: bool = False, *, use_edge_labels: bool = False)
     >>> nx_tkpm.sage.matching(G, value_only=True, use_edge_labels=True)
     13/12
     """
-    H, run = _labelled(G), Run()
-    instance = read_instance(H, run, "weight" if use_edge_labels else None)
-    edges = solve(instance.graph, instance.weights.scaled, run, goal=Goal.HEAVIEST).edges()
-    return _result(H, pairs(instance.nodes, instance.graph, edges), value_only, use_edge_labels)
+    check_method(algorithm, ("Edmonds", "LP"), "algorithm")
+    H = _labelled(G)
+    M = nx_tkpm.optimal_matching(H, _weight if use_edge_labels else None, maximize=True, size="any")
+    return _result(H, M, value_only)
 
 
-def has_perfect_matching(G: Any) -> bool:
+def has_perfect_matching(
+    G: Any,
+    algorithm: Literal["Edmonds", "LP_matching", "LP"] = "Edmonds",
+    solver: Any = None,
+    verbose: int = 0,
+    *,
+    integrality_tolerance: float = 1e-3,
+) -> bool:
     """Decide whether some matching covers every node.
+
+    Parameters
+    ----------
+    G : graph
+    algorithm, solver, verbose, integrality_tolerance
+        Accepted as in Sage, where they choose among exact methods. Edmonds' algorithm always runs.
 
     Examples
     --------
     >>> nx_tkpm.sage.has_perfect_matching(nx.petersen_graph())
     True
     """
+    check_method(algorithm, ("Edmonds", "LP_matching", "LP"), "algorithm")
     run = Run()
     return perfect_matching(read(_labelled(G), [], run).graph, run) is not None
 
@@ -157,8 +186,8 @@ def top_k_perfect_matching(
     [(0, 1, 7), (2, 3, 0)]
     """
     H = _labelled(G)
-    M = nx_tkpm.top_k_perfect_matching(H, k, "weight" if use_edge_labels else None, **options)
-    return _result(H, M, value_only, use_edge_labels, k)
+    M = nx_tkpm.top_k_perfect_matching(H, k, _weight if use_edge_labels else None, **options)
+    return _result(H, M, value_only, natural_number("k", k))
 
 
 def exact_matching(
@@ -176,8 +205,10 @@ def exact_matching(
     [(0, 1, 'red'), (2, 3, None)]
     """
     H = _labelled(G, "color")
-    M = nx_tkpm.exact_matching(H, k, "color", red, **options)
-    return _result(H, M, value_only, False, k)
+    if H.size() and all(_color(*edge) is None for edge in H.edges(data=True)):
+        raise ValueError(f"no edge has a label, so none can be red={red!r}")
+    M = nx_tkpm.exact_matching(H, k, _color, red, **options)
+    return _result(H, M, value_only, M.value)
 
 
 def neighborhood_diversity_partition(G: Any) -> list[list[Any]]:

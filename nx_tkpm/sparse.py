@@ -1,26 +1,31 @@
 """Twins, prototypes and orderings of sparse matrices, in the conventions of scipy's csgraph.
 
 The graph is the symmetrised pattern: each stored entry off the diagonal is an edge, whatever its
-value. The functions also take a GraphBLAS matrix or graph.
+value. In a dense array, zeros, infinities, NaN and masked entries are no edge. The functions also
+take a GraphBLAS matrix or graph.
 """
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
-from .core.read_matrix import is_graphblas, is_graphblas_graph, is_matrix
-from .structure.inputs import Structure
+from .api.structure_input import Structure
+from .read.matrices import is_graphblas, is_graphblas_graph, is_matrix
+from .read.tables import Pairs
 from .structure.twins import check_twins
 
 __all__ = ["bandwidth_ordering", "prototype_matrix", "type_partition"]
 
 
 def _structure(A: Any, time_limit: float | None = None) -> Structure:
-    if isinstance(A, np.ndarray):  # csgraph reads the zeros of a dense array as no edge
-        A = scipy.sparse.csr_array(A)
-    if not is_matrix(A):
+    if isinstance(A, np.ndarray):  # as in csgraph, these entries of a dense array are no edge
+        A = np.ma.filled(A, 0)
+        A = scipy.sparse.csr_array(
+            (A != 0) & (A == A) & (abs(A) != np.inf) if A.dtype != bool else A
+        )
+    if not (is_matrix(A) or isinstance(A, Pairs)):
         raise TypeError(f"expected a sparse array or a GraphBLAS matrix, not {type(A).__name__}")
     return Structure(A, time_limit)
 
@@ -91,12 +96,26 @@ def prototype_matrix(A: Any, labels: ArrayLike | None = None) -> Any:
 
 
 def bandwidth_ordering(
-    A: Any, *, method: str = "auto", time_limit: float | None = None
+    A: Any, *, method: Literal["auto", "rcm", "exact"] = "auto", time_limit: float | None = None
 ) -> NDArray[np.int32]:
     """Find a permutation p for which ``A[p][:, p]`` has a small bandwidth.
 
-    The options are those of :func:`nx_tkpm.bandwidth_ordering`. The result is never wider than
-    that of ``scipy.sparse.csgraph.reverse_cuthill_mckee`` on the symmetrised pattern.
+    The result is never wider than that of ``scipy.sparse.csgraph.reverse_cuthill_mckee`` on the
+    symmetrised pattern.
+
+    Parameters
+    ----------
+    A : sparse array or matrix, shape (n, n)
+    method : {"auto", "rcm", "exact"}
+        ``"rcm"`` is reverse Cuthill-McKee, ``"auto"`` improves on it by local search, and
+        ``"exact"`` proves the minimum, for small or narrow graphs.
+    time_limit : float, optional
+        In seconds. ``"auto"`` then returns its best ordering, and ``"exact"`` raises
+        `TimeLimitExceeded`.
+
+    Returns
+    -------
+    ndarray, shape (n,)
 
     Examples
     --------

@@ -9,8 +9,8 @@ from flint import fmpz_poly
 
 from .core.errors import missing_extra, too_much_work
 from .core.graph import Graph
-from .core.instance import read, read_instance
 from .core.run import Run
+from .read.instance import read, read_instance
 from .structure.ordering import narrow_ordering, places
 
 try:
@@ -44,7 +44,7 @@ def tutte_matrix(G: Any) -> Any:
     >>> nx_tkpm.symbolic.tutte_matrix(nx.cycle_graph(4)).det().factor()
     (x_0_1*x_2_3 + x_0_3*x_1_2)**2
     """
-    graph = read(G, [], Run()).graph
+    graph = read(G, [], Run()).as_listed().graph
     if graph.n > _NODE_LIMIT:
         way_out = "has_exact_matching and red_count_spectrum evaluate it at random numbers instead."
         raise too_much_work(
@@ -66,8 +66,12 @@ def red_count_polynomial(G: Any, color: Any = "color", red: Any = "red") -> Any:
 
     Parameters
     ----------
-    G, color, red
-        As in :func:`nx_tkpm.exact_matching_blowup`.
+    G : graph or sparse matrix
+        Parallel edges count as different.
+    color : str, callable or matrix
+        The edge attribute that holds the colour, a function ``color(u, v, data)``, or a matrix.
+    red : object
+        The colour that counts.
 
     Returns
     -------

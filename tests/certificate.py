@@ -8,28 +8,31 @@ def require(condition, message):
         raise AssertionError(message)
 
 
-def unpack(solution):
+def unpack(solver):
+    proof = solver.certificate()
+    parent, enclosing = proof.blossom_parents().tolist(), [*proof.enclosing_duals.tolist(), 0]
     return {
-        "matched": solution.edges().tolist(),
-        "y": solution.node_duals().tolist(),
-        "z": solution.blossom_duals().tolist(),
-        "inside": solution.node_parents().tolist(),
-        "parent": solution.blossom_parents().tolist(),
+        "matched": solver.edges().tolist(),
+        "y": proof.node_duals.tolist(),
+        "z": [enclosing[b] - enclosing[p] for b, p in enumerate(parent)],
+        "inside": proof.node_parents().tolist(),
+        "parent": parent,
     }
 
 
-def check_optimal(n, edges, matched, y, z, inside, parent, *, goal):
-    """Check complementary slackness, which proves the matching optimal for the goal."""
+def check_optimal(n, edges, matched, y, z, inside, parent, *, floor=None):
+    """Check complementary slackness, which proves the matching optimal.
+
+    Without a floor it must be perfect. With one, that is the price of each edge.
+    """
     ends = Counter(x for e in matched for x in edges[e][:2])
     require(all(times == 1 for times in ends.values()), "not a matching")
     exposed = [x for x in range(n) if x not in ends]
-    if goal == "PERFECT":
+    if floor is None:
         require(not exposed, "not perfect")
-    elif goal == "HEAVIEST":
-        require(min(y, default=0) >= 0, "a negative node dual")
-        require(all(y[x] == 0 for x in exposed), "an exposed node has a dual")
-    else:  # heaviest among the matchings of its size
-        require(len({min(y, default=0), *(y[x] for x in exposed)}) == 1, "exposed above the floor")
+    else:
+        require(min(y, default=floor) >= floor, "a node dual below the floor")
+        require(all(y[x] == floor for x in exposed), "an exposed node above the floor")
     require(all(dual >= 0 for dual in z), "a negative blossom dual")
     require(all(p < b for b, p in enumerate(parent)), "the blossoms are not a forest")
 

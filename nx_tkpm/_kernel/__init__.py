@@ -14,37 +14,9 @@ __path__ += [
 ]
 
 try:
-    from ._native import (
-        Goal,
-        Integers,
-        Solution,
-        Walker,
-        components,
-        narrow,
-        parity_exceptions,
-        read_rows,
-        scale_floats,
-        solve,
-        twin_labels,
-        usable_edges,
-    )
+    from ._native import *  # noqa: F403
 except ModuleNotFoundError as error:
     raise ImportError(
         f"nx_tkpm's compiled kernel is not built for this Python. Run `{sys.executable} -m pip "
         "install .` in the folder that holds pyproject.toml."
     ) from error
-
-__all__ = [
-    "Goal",
-    "Integers",
-    "Solution",
-    "Walker",
-    "components",
-    "narrow",
-    "parity_exceptions",
-    "read_rows",
-    "scale_floats",
-    "solve",
-    "twin_labels",
-    "usable_edges",
-]

@@ -1,1 +1,1 @@
-"""Reading graphs, scaling weights, results, errors, and the clock."""
+"""Graphs, models, results, errors, and the clock."""

@@ -22,6 +22,13 @@ def real_number(name: str, value: Any) -> float:
     return float(value)
 
 
-def check_method(method: Any, methods: Collection[str]) -> None:
+def relative_gap(epsilon: Any) -> float:
+    number = real_number("epsilon", epsilon)
+    if not 0 <= number < 1:
+        raise ValueError(f"0 <= epsilon < 1 is needed, not {number}")
+    return number
+
+
+def check_method(method: Any, methods: Collection[str], noun: str = "method") -> None:
     if not isinstance(method, str) or method not in methods:
-        raise ValueError(f"unknown method {method!r}; the methods are {a_few(list(methods))}")
+        raise ValueError(f"unknown {noun} {method!r}; the {noun}s are {a_few(list(methods))}")

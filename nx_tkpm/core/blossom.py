@@ -3,32 +3,47 @@
 import numpy as np
 
 from .. import _kernel
-from .._kernel import Goal, Integers, Solution
+from .._kernel import Integers, Solver
 from .graph import Edges, Graph, Mask, Nodes
 from .run import Run
 
 
-def solve(
-    graph: Graph,
-    weights: Integers,
-    run: Run,
-    start: Solution | None = None,
-    factor: float = 1.0,
-    goal: Goal = Goal.PERFECT,
-) -> Solution:
-    """A heaviest perfect matching. `start` solved these edges, weighing `factor` times less."""
+def solve(solver: Solver, weights: Integers, run: Run, price: int = 0) -> bool:
+    """Maximise the weight less `price` for each edge; False if no matching meets the capacities.
+
+    The solver starts from its last solution.
+    """
     run.check()
     run.stats["matchings"] += 1
-    return _kernel.solve(graph.n, graph.u, graph.v, weights, goal, run.check, start, factor)
+    return solver.solve(weights, price, run.check)
 
 
-def largest_matching(graph: Graph, run: Run) -> Solution:
-    return solve(graph, Integers.zeros(graph.m), run)
+def perfect_solver(graph: Graph) -> Solver:
+    ones = np.ones(graph.n, np.int32)
+    return Solver(graph.u, graph.v, ones, ones)
+
+
+def heaviest_perfect(graph: Graph, weights: Integers, run: Run) -> Solver:
+    """The solver once it has a heaviest perfect matching, or else a largest one and a barrier."""
+    solver = perfect_solver(graph)
+    solve(solver, weights, run)
+    return solver
+
+
+def largest_matching(graph: Graph, run: Run) -> Solver:
+    return heaviest_perfect(graph, Integers.zeros(graph.m), run)
 
 
 def perfect_matching(graph: Graph, run: Run) -> Edges | None:
-    solution = largest_matching(graph, run)
-    return None if solution.stuck else solution.edges()
+    solver = largest_matching(graph, run)
+    return solver.edges() if solver.feasible else None
+
+
+def potentials(solver: Solver) -> Integers:
+    """Node duals that are feasible without the blossoms, doubled once more to be integers."""
+    proof = solver.certificate()
+    enclosing = Integers.zeros(1).joined(proof.enclosing_duals)
+    return proof.node_duals.plus(2, enclosing.take(proof.node_parents().astype(np.int64) + 1))
 
 
 def components(graph: Graph, run: Run, marked: Mask | None = None) -> tuple[Nodes, Nodes]:
@@ -45,20 +60,13 @@ def components(graph: Graph, run: Run, marked: Mask | None = None) -> tuple[Node
 def usable_edges(graph: Graph, matching: Edges, run: Run, passes: int = 1000) -> Mask:
     """The edges that lie in a perfect matching, given one.
 
-    Others may remain if sorting them out takes more than so many passes over the edges.
+    Others may remain if sorting them out takes more than so many passes over the edges. A large
+    graph gets fewer passes, since the exact test is quadratic.
     """
     budget = passes * min(graph.m, 20_000 + graph.m // 100)
     return _kernel.usable_edges(graph.n, graph.u, graph.v, matching, budget, run.check)
 
 
-def descending(weights: Integers) -> Edges:
-    """The places of the weights from the heaviest down; ties in order."""
-    high, low = weights.halves()
-    if max(-weights.min(), weights.max()) < 2**63:
-        return np.argsort(~(low ^ np.int64(-(2**63))), kind="stable")
-    return np.lexsort((~low, ~high))
-
-
 def top_sum(weights: Integers, edges: Edges, k: int) -> int:
     """The sum of the k heaviest of these edges."""
-    return sum(sorted(weights.take(edges).tolist(), reverse=True)[:k])
+    return weights.take(edges).largest(min(k, len(edges))).sum()

@@ -1,12 +1,23 @@
 """The public exceptions, and help with wording messages."""
 
+import inspect
+import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import networkx as nx
 
 
-class NoPerfectMatching(nx.NetworkXUnfeasible):  # type: ignore[misc]
+class NoFeasibleMatching(nx.NetworkXUnfeasible):  # type: ignore[misc]
+    """No matching meets all the rules. This is always proven.
+
+    The message names the rules that clash, and says what can be reached.
+    """
+
+    __module__ = "nx_tkpm"
+
+
+class NoPerfectMatching(NoFeasibleMatching):
     """The graph has no perfect matching.
 
     Attributes
@@ -50,6 +61,10 @@ def a_few(items: Sequence[Any], most: int = 5) -> str:
     words = [repr(item) for item in items[:most]]
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
+    return listing(words)
+
+
+def listing(words: Sequence[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
@@ -68,3 +83,11 @@ def missing_extra(feature: str, package: str, extra: str) -> ImportError:
         f"{feature} needs {package}. Install it with `pip install {package}`, or as the extra "
         f"nx-tkpm[{extra}]."
     )
+
+
+def warn(message: str) -> None:
+    """Warn of a likely slip, at the caller's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith(("nx_tkpm", "networkx")):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)

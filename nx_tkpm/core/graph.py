@@ -16,7 +16,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Edge e joins ``u[e] != v[e]``. Input has no parallel edges, but the search makes some."""
+    """Edge e joins ``u[e] != v[e]``. Edges may be parallel."""
 
     n: int
     u: Nodes
@@ -58,6 +58,10 @@ class Graph:
         """A number for each edge that depends on its pair of nodes alone."""
         return np.minimum(self.u, self.v).astype(np.int64) * self.n + np.maximum(self.u, self.v)
 
+    def joined(self, n: int, u: Any, v: Any) -> "Graph":
+        """With n nodes in all, and these edges after its own."""
+        return Graph.from_ends(n, np.append(self.u, u), np.append(self.v, v))
+
     def incidence(self) -> Callable[[int], list[tuple[int, int]]]:
         """A function that lists a node's (neighbour, edge) pairs, each list made on first use."""
         order = np.argsort(np.append(self.u, self.v), kind="stable")
@@ -87,3 +91,13 @@ def ranks_in_groups(labels: NDArray[Any]) -> Counts:
     at = np.arange(len(labels))
     ranks[order] = at - np.maximum.accumulate(at * (ordered != np.roll(ordered, 1)))
     return ranks
+
+
+def firsts(order: Edges, *keys: NDArray[Any]) -> Edges:
+    """Of the places in `order` that agree in all keys, the first; in ascending order."""
+    order = order[np.lexsort([key[order] for key in keys])]
+    first = np.zeros(len(order), bool)
+    first[:1] = True
+    for key in keys:
+        first[1:] |= np.diff(key[order]) != 0
+    return np.sort(order[first])

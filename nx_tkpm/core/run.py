@@ -19,21 +19,29 @@ class Run:
     def __init__(self, time_limit: float | None = None, progress: bool = False) -> None:
         self.stats: Counter[str] = Counter()
         self.unscale: Callable[[int], float] = float
+        self.so_far: Callable[[], Any] = lambda: None  # the best Matching, for Ctrl-C
         self._seconds = math.inf if time_limit is None else real_number("time_limit", time_limit)
         if not self._seconds >= 0:
             raise ValueError(f"time_limit must be a number of seconds >= 0, not {time_limit!r}")
         self.limited = time_limit is not None
-        self._deadline = time.monotonic() + self._seconds
+        self.restart()
         self._bar: Any = None
         if progress:
             from tqdm.auto import tqdm
 
             self._bar = tqdm(desc="nx_tkpm", unit=" solves", miniters=0)
 
+    def restart(self) -> None:
+        """Give the whole time limit from now on."""
+        self._deadline = time.monotonic() + self._seconds
+
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            vars(error)["matching"] = self.so_far()
+        del self.so_far  # it refers back to the run, and would keep large arrays alive
         if self._bar is not None:
             self._show()
             self._bar.close()
@@ -52,6 +60,11 @@ class Run:
 
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()
+
+    @property
+    def is_late(self) -> bool:
+        """Whether most of the time is gone."""
+        return self.limited and 5 * self.seconds_left() < 2 * self._seconds
 
     def report(self, value: int, bound: int) -> None:
         """Tell of the best value so far and the bound, both as scaled weights."""

@@ -2,21 +2,31 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from .._kernel import Integers, Solution, Walker
-from ..core.blossom import components, solve, usable_edges
+from .._kernel import Integers, Solver, Walker
+from ..core.blossom import components, heaviest_perfect, usable_edges
 from ..core.graph import Counts, Edges, Graph, Mask, Nodes, groups, ranks_in_groups
+from ..core.model import Model
 from ..core.run import Run
-from ..search.branching import Search
-from ..search.cycles import subset_sums, walk_between
+from ..search.costs import ModelOracle
+from ..search.cycles import Counted, subset_sums, walk_between
 from ..search.incumbent import Incumbent
-from ..search.problem import Choice, Marked, Probe
-from ..search.relaxation import Relaxation, doubling
+from ..search.relaxation import Relaxation
+from ..search.tree import Search
+
+_NOISE = 2**20  # random weights below this rarely tie
+
+
+class Choice(NamedTuple):
+    """A perfect matching, and its number of red edges."""
+
+    edges: Edges
+    reds: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,21 +56,29 @@ class Outline:
 
 
 class Coloring:
-    """A red and blue graph. Unless `stuck`, it has perfect matchings, and two extreme ones."""
+    """A red and blue graph. If `feasible`, it has perfect matchings, and two extreme ones."""
 
     def __init__(self, graph: Graph, red: Mask, run: Run) -> None:
         self.graph, self.red, self.run = graph, red, run
-        self.problem = Marked(graph, Integers.zeros(graph.m), red, 0)
-        self.first: Solution = solve(graph, self.problem.priced(Fraction(1)), run)
-        self.stuck = self.first.stuck
+        self.first = self._extreme(-1)
+        self.feasible = self.first.feasible
         self.fewest = self.choice(self.first.edges())
 
+    def _extreme(self, sign: int) -> Solver:
+        return heaviest_perfect(
+            self.graph, Integers.from_array(sign * self.red.astype(np.int64)), self.run
+        )
+
     def choice(self, edges: Edges) -> Choice:
-        return self.problem.choice(edges, self.red[edges])
+        return Choice(edges, int(np.count_nonzero(self.red[edges])))
+
+    @cached_property
+    def _last(self) -> Solver:
+        return self._extreme(1)
 
     @cached_property
     def most(self) -> Choice:
-        return self.choice(solve(self.graph, self.problem.priced(Fraction(-1)), self.run).edges())
+        return self.choice(self._last.edges())
 
     @cached_property
     def rough_outline(self) -> Outline:
@@ -74,33 +92,35 @@ class Coloring:
     def _outline(self, edges: Edges) -> Outline:
         component, modulus = components(self.graph.spanning(edges), self.run, self.red[edges])
         fewest, most = (
-            np.bincount(component[self.graph.u[c.edges[c.marks]]], minlength=len(modulus))
+            np.bincount(component[self.graph.u[c.edges[self.red[c.edges]]]], minlength=len(modulus))
             for c in (self.fewest, self.most)
         )
         return Outline(edges, component, modulus, fewest, most)
 
     @cached_property
     def walker(self) -> Walker:
-        return self.problem.walker(self.fewest.edges, self.run)
+        graph = self.graph
+        return Walker(graph.n, graph.u, graph.v, self.red, self.fewest.edges, self.run.check)
 
     def approach(self, k: int, passes: int, priced: bool = False) -> Choice:
         """A perfect matching with about k red edges, by alternating cycles and local search.
 
         The search gives up after so many passes over the edges. A miss proves nothing.
         """
-        k = min(max(k, self.fewest.count), self.most.count)
+        k = min(max(k, self.fewest.reds), self.most.reds)
         few, many = self._priced_brackets(k) if priced else (self.fewest, self.most)
-        mixtures = walk_between(replace(self.problem, k=k), few, many, self.run)
+        ends = (Counted(edges, self.red[edges].astype(np.int32)) for edges, _ in (few, many))
+        mixtures = map(self.choice, walk_between(self.graph, next(ends), next(ends), k))
         reached = []
-        for start in sorted(mixtures, key=lambda mixture: abs(mixture.count - k)):
-            if start.count == k:
+        for start in sorted(mixtures, key=lambda mixture: abs(mixture.reds - k)):
+            if start.reds == k:
                 return start
             self.walker.place(start.edges)
             arrived = self.walker.walk(k, 1, passes * (self.graph.m + 50), self.run.check)
             reached.append(self.choice(self.walker.edges()))
             if arrived:
                 break
-        return min(reached, key=lambda choice: abs(choice.count - k))
+        return min(reached, key=lambda choice: abs(choice.reds - k))
 
     def _priced_brackets(self, k: int) -> tuple[Choice, Choice]:
         """Matchings on either side of k and close to it, where short cycles are scarce.
@@ -108,18 +128,18 @@ class Coloring:
         Under arbitrary distinct weights, the count of the best matching moves with the price in
         small steps.
         """
-        scale = 2**20
-        noise = np.random.PCG64(0).random_raw(self.graph.m) % np.uint64(scale)
-        problem = Marked(self.graph, Integers.from_array(noise.astype(np.int64)), self.red, k)
+        noise = np.random.PCG64(0).random_raw(self.graph.m) % np.uint64(_NOISE)
+        model = Model.of(self.graph, Integers.from_array(noise.astype(np.int64))).with_row(
+            self.red, k, k
+        )
+        oracle = ModelOracle(model, model.solver(), 1, self.run)
         few, many = self.fewest, self.most
-
-        def close(probe: Probe) -> bool:
-            nonlocal few, many
-            few = probe.choice if few.count < probe.choice.count <= k else few
-            many = probe.choice if k <= probe.choice.count < many.count else many
-            return min(k - few.count, many.count - k) <= 1
-
-        Relaxation(problem).tighten(Fraction(0), doubling(k, scale // 4), close, self.run)
+        for probe in Relaxation(oracle, (0, 0), lambda: _NOISE // 4).steps():
+            found = Choice(probe.column.edges, probe.column.counts[1])
+            few = found if few.reds < found.reds <= k else few
+            many = found if k <= found.reds < many.reds else many
+            if min(k - few.reds, many.reds - k) <= 1:
+                break
         return few, many
 
     def excludes(self, k: int) -> bool:
@@ -127,7 +147,7 @@ class Coloring:
         return self._plainly_excludes(k) or not self.outline.possible >> k & 1
 
     def _plainly_excludes(self, k: int) -> bool:
-        in_range = self.fewest.count <= k <= self.most.count
+        in_range = self.fewest.reds <= k <= self.most.reds
         return not (in_range and self.rough_outline.possible >> k & 1)
 
     def quickly(self, k: int) -> Edges | None:
@@ -135,24 +155,25 @@ class Coloring:
         if self._plainly_excludes(k):
             return None
         near = self.approach(k, passes=10)
-        if abs(near.count - k) > 4:
+        if abs(near.reds - k) > 4:
             near = self.approach(k, passes=50, priced=True)
-        if near.count != k and not self.excludes(k):
+        if near.reds != k and not self.excludes(k):
             near = self.approach(k, passes=300 if self.graph.m < 10**5 else 50, priced=True)
-        return near.edges if near.count == k else None
+        return near.edges if near.reds == k else None
 
     def search(self, k: int, effort: float = math.inf) -> Edges | None:
         """A witness, or None as a proof that there is none. May raise OutOfEffort."""
-        usable = self.outline.edges
-        problem = replace(self.problem.spanning(usable), k=k)
-        best = Incumbent(problem.worth, 0, 0, self.run)
-        # The prices 1 and -1 make the extremes the brackets. Their duals then rule out the edges
-        # that would bring too many reds, or too few.
-        search = Search(problem, best, self.run, effort)
-        relaxation = search.relax(Fraction(1), doubling(k, 2))
-        if not best.settled:
-            search.close_gap(relaxation)
-        return None if best.edges is None else usable[best.edges]
+        # The duals of the extremes rule out the edges that would bring too many reds, or too few.
+        keep = np.zeros(self.graph.m, bool)
+        keep[self.outline.edges] = True
+        for solver, extreme in ((self.first, self.fewest), (self._last, self.most)):
+            keep &= ~solver.reduced_costs()[0].above(2 * abs(k - extreme.reds))
+        edges = np.flatnonzero(keep)
+        model = Model.of(self.graph.spanning(edges), Integers.zeros(len(edges)))
+        model = model.with_row(self.red[edges], k, k)
+        best = Incumbent.of(model)
+        Search(model, best, self.run, effort=effort).solve()
+        return None if best.edges is None else edges[best.edges]
 
     def find(self, k: int) -> Edges | None:
         """A witness, or None as a proof that there is none."""

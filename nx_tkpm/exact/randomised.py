@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.graph import Edges, Graph, Mask
 from ..core.run import Run
-from ..search.branching import OutOfEffort
+from ..search.tree import OutOfEffort
 from . import tutte
 from .coloring import Coloring
 
@@ -69,7 +69,7 @@ class Spectrum:
                 return self._algebra(part)
             try:
                 near = part.approach(k, passes=30, priced=True)
-                edges = near.edges if near.count == k else part.search(k, _effort(graph))
+                edges = near.edges if near.reds == k else part.search(k, _effort(graph))
             except OutOfEffort:
                 return self._algebra(part)
             if edges is not None:

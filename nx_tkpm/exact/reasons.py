@@ -1,20 +1,26 @@
 """Saying why no perfect matching has k red edges."""
 
-from typing import Any
-
 from ..core.errors import NoExactMatching, TimeLimitExceeded, a_few, plural
+from ..read.instance import Instance
 from ..search.cycles import nearest_bits
 from .coloring import Coloring
 
 
 def refusal(
-    coloring: Coloring, k: int, colors: list[Any], certain: bool = True, feasible: int | None = None
+    coloring: Coloring,
+    k: int,
+    instance: Instance,
+    certain: bool = True,
+    feasible: int | None = None,
 ) -> NoExactMatching:
     """`feasible` has a bit for each feasible count, if they are all known."""
-    fewest, most = coloring.fewest.count, coloring.most.count
+    fewest, most = coloring.fewest.reds, coloring.most.reds
     span = f"between {fewest} and {most}"
-    if not coloring.red.any() and coloring.graph.m:
-        reason = f"no edge is red; the colours are {a_few(colors)}, and `red` says which counts"
+    if not coloring.red.any() and instance.had_red:
+        reason = "every red edge is forbidden or hidden by its weight"
+    elif not coloring.red.any() and coloring.graph.m:
+        colors = a_few(instance.colors)
+        reason = f"no edge is red; the colours are {colors}, and `red` says which counts"
     elif fewest == most:
         reason = f"every perfect matching has exactly {plural(most, 'red edge')}"
     elif not fewest <= k <= most:
@@ -34,7 +40,7 @@ def refusal(
 
 
 def _inner_reason(coloring: Coloring, k: int, span: str, certain: bool) -> str:
-    fewest = coloring.fewest.count
+    fewest = coloring.fewest.reds
     stride = coloring.rough_outline.stride
     if (k - fewest) % stride == 0:
         stride = coloring.outline.stride
@@ -59,9 +65,9 @@ def _beside(bits: int, k: int) -> list[int]:
 
 def _nearest(coloring: Coloring, k: int) -> list[int]:
     """The feasible counts next to k, if local search shows them on all sides."""
-    if not coloring.fewest.count <= k <= coloring.most.count:
-        return [min(max(k, coloring.fewest.count), coloring.most.count)]
+    if not coloring.fewest.reds <= k <= coloring.most.reds:
+        return [min(max(k, coloring.fewest.reds), coloring.most.reds)]
     rough = coloring.rough_outline
     possible = coloring.outline.possible if rough.possible >> k & 1 else rough.possible
     beside = _beside(possible & ~(1 << k), k)
-    return beside if all(coloring.approach(j, passes=10).count == j for j in beside) else []
+    return beside if all(coloring.approach(j, passes=10).reds == j for j in beside) else []

@@ -1,22 +1,17 @@
 """The randomised last resort: a Tutte matrix shows every feasible red count at once."""
 
-import json
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable
 from random import Random
 
 import numpy as np
 
+from .._kernel import PRIME, tutte_pencil
 from ..core.blossom import perfect_matching
 from ..core.errors import too_much_work
 from ..core.graph import Edges, Graph, Mask
 from ..core.run import Run
-from . import tutte_worker
 
-NODE_LIMIT = 2000
-IN_PROCESS = 300  # nodes; up to here the algebra takes a small part of a second
+NODE_LIMIT = 2000  # the algebra is cubic, and takes some ten seconds there
 
 
 def feasible_counts(graph: Graph, red: Mask, rng: Random, run: Run) -> int:
@@ -35,46 +30,24 @@ def feasible_counts(graph: Graph, red: Mask, rng: Random, run: Run) -> int:
         )
     if not graph.n or perfect_matching(graph, run) is None:
         return int(not graph.n)
-    counts = None
-    while counts is None:
-        entries = []
-        for u, v, is_red in zip(graph.u.tolist(), graph.v.tolist(), red.tolist(), strict=True):
-            entries.append([u, v, rng.randrange(1, tutte_worker.PRIME), is_red])
-            if len(entries) % 4096 == 0:
-                run.check()
+    coefficients = None
+    while coefficients is None:  # B + R was singular, which is as unlikely
+        values = np.array([rng.randrange(1, PRIME) for _ in range(graph.m)], np.int64)
         run.stats["determinants"] += 1
-        if graph.n <= IN_PROCESS:
-            counts = tutte_worker.pfaffian_support(graph.n, entries)
-        else:
-            counts = _in_subprocess(graph.n, entries, run)
-    return sum(1 << k for k in counts)
+        coefficients = tutte_pencil(graph.n, graph.u, graph.v, red, values, run.check)
+    return _pfaffian_support(coefficients)
 
 
-def _in_subprocess(n: int, entries: list[list[int]], run: Run) -> list[int] | None:
-    with tempfile.TemporaryFile("w+") as request:
-        request.write(f"[{json.dumps([str(entry) for entry in sys.path])}, {n}, [")
-        for start in range(0, len(entries), 2**15):
-            run.check()
-            request.write(("," if start else "") + json.dumps(entries[start : start + 2**15])[1:-1])
-        request.write("]]")
-        request.seek(0)
-        command, pipe = [sys.executable, "-P", tutte_worker.__file__], subprocess.PIPE
-        with subprocess.Popen(command, stdin=request, stdout=pipe, stderr=pipe, text=True) as child:
-            try:
-                while True:
-                    try:
-                        answer, complaint = child.communicate(timeout=0.05)
-                        break
-                    except subprocess.TimeoutExpired:
-                        run.check()
-            finally:
-                child.kill()
-    if child.returncode:
-        raise RuntimeError(
-            f"the process for the dense algebra ended with {child.returncode}: {complaint}"
-        )
-    counts: list[int] | None = json.loads(answer)
-    return counts
+def _pfaffian_support(determinant: list[int]) -> int:
+    """A bit for each k at which Pf(B + x R) has a term x^k, for the blue and the red entries.
+
+    With A = B + R and x = 1 - y, det(B + x R) is det(A) times the given det(I - y A^-1 R). The
+    Pfaffian is its square root (Sato and Yamaguchi, arXiv 2508.04081).
+    """
+    from flint import nmod_poly
+
+    in_x = nmod_poly(determinant, PRIME).sqrt().compose(nmod_poly([1, PRIME - 1], PRIME))
+    return sum(1 << k for k, coefficient in enumerate(in_x.coeffs()) if int(coefficient))
 
 
 def witness(

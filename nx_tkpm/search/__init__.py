@@ -1,4 +1,1 @@
-"""The search that top-k, exact matching and quotas share.
-
-All three ask for a heaviest perfect matching with exactly k *marked* edges.
-"""
+"""The one search: the best solution of a model, with a proof."""

@@ -1,14 +1,14 @@
-"""Walking between two perfect matchings, one alternating cycle at a time."""
+"""Walking between two solutions, one alternating cycle or path at a time."""
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..core.blossom import components
-from ..core.graph import Mask, ranks_in_groups
-from ..core.run import Run
-from .problem import Choice, Problem
+from .._kernel import alternating_trails
+from ..core.graph import Edges, Graph, Mask, ranks_in_groups
 
 
 def _bundles(sizes: list[int]) -> Iterator[tuple[int, int]]:
@@ -59,24 +59,38 @@ def nearest_subsets(sizes: list[int], target: int) -> tuple[Mask, Mask]:
     return subset(below), subset(above)
 
 
-def walk_between(problem: Problem, few: Choice, many: Choice, run: Run) -> tuple[Choice, Choice]:
-    """The mixtures of the two whose counts are nearest k, from below and from above.
+class Counted(NamedTuple):
+    """A solution, and what each of its edges adds to one count."""
 
-    If both are optimal at some price, then so is every mixture.
+    edges: Edges
+    entries: NDArray[Any]
+
+
+def walk_between(graph: Graph, few: Counted, many: Counted, target: int) -> tuple[Edges, Edges]:
+    """The mixtures of the two whose counts are nearest the target, from below and from above.
+
+    If both are optimal at some prices, then so is every mixture.
     """
-    graph = problem.graph
-    cycle, moduli = components(graph.spanning(np.concatenate([few.edges, many.edges])), run)
-    of_few, of_many = cycle[graph.u[few.edges]], cycle[graph.u[many.edges]]
-    gains = np.bincount(of_many[many.marks], minlength=len(moduli))
-    gains -= np.bincount(of_few[few.marks], minlength=len(moduli))
-    losing = gains < 0
-    fewest = few.count + int(gains[losing].sum())
+    place = np.full(graph.m, -1, np.int32)
+    place[few.edges] = np.arange(len(few.edges))
+    shared = place[many.edges] >= 0
+    leaving = np.ones(len(few.edges), bool)
+    leaving[place[many.edges[shared]]] = False
+    differing = np.append(few.edges[leaving], many.edges[~shared])
+    split = int(leaving.sum())
+    trail = alternating_trails(graph.n, graph.u[differing], graph.v[differing], split)
+    changes = np.append(-few.entries[leaving], many.entries[~shared])
+    gains = np.bincount(trail, changes, len(trail)).astype(np.int64)
+    # An edge of both may be marked in only one. That changes the count, though not the edges.
+    gains = np.append(gains, many.entries[shared] - few.entries[place[many.edges[shared]]])
+    moving = np.flatnonzero(gains)
+    fewest = int(few.entries.sum() + gains[gains < 0].sum())
 
-    def mixture(raised: Mask) -> Choice:
-        flipped = raised ^ losing
-        stay, come = ~flipped[of_few], flipped[of_many]
-        edges = np.concatenate([few.edges[stay], many.edges[come]])
-        return problem.choice(edges, np.concatenate([few.marks[stay], many.marks[come]]))
+    def mixture(raised: Mask) -> Edges:
+        flipped = np.zeros(len(gains), bool)
+        flipped[moving] = raised ^ (gains[moving] < 0)
+        taken = flipped[trail] ^ (np.arange(len(trail)) < split)
+        return np.append(few.edges[~leaving], differing[taken])
 
-    below, above = nearest_subsets(np.abs(gains).tolist(), problem.k - fewest)
+    below, above = nearest_subsets(np.abs(gains[moving]).tolist(), target - fewest)
     return mixture(below), mixture(above)

@@ -7,13 +7,14 @@ from fractions import Fraction
 
 from ..core.errors import TimeLimitExceeded
 from ..core.graph import Edges
+from ..core.model import Model
 from ..core.run import Run
 
 
 class Incumbent:
-    """`worth` values a perfect matching, or gives None if it is no solution.
+    """`worth` values edges that meet the capacities, or gives None if they are no solution.
 
-    Until there is a solution, `value` is below that of any.
+    Until there is a solution, `value` is below that of any. Progress is reported to `run`.
     """
 
     def __init__(
@@ -21,25 +22,34 @@ class Incumbent:
         worth: Callable[[Edges], int | None],
         least: int,
         bound: int,
-        run: Run,
+        run: Run | None = None,
         epsilon: float = 0.0,
     ) -> None:
         self.edges: Edges | None = None
-        self.value = self.enough = least - 1  # bounds up to `enough` call for no more search
+        self.value = self.cutoff = least - 1  # bounds up to the cutoff call for no more search
         self.bound = bound
         self._worth, self._run, self._epsilon = worth, run, Fraction(epsilon)
 
+    @classmethod
+    def of(cls, model: Model, run: Run | None = None, epsilon: float = 0.0) -> "Incumbent":
+        return cls(model.worth, model.least_value, model.most_value, run, epsilon)
+
     @property
     def settled(self) -> bool:
-        return self.bound <= self.enough
+        return self.bound <= self.cutoff
+
+    @property
+    def settled_without(self) -> bool:
+        """Whether it is proven that there is no solution."""
+        return self.settled and self.edges is None
 
     def offer(self, edges: Edges) -> None:
         value = self._worth(edges)
         if value is None or value <= self.value:
             return
         self.edges, self.value = edges, value
-        self.enough = math.floor(value / (1 - self._epsilon if value >= 0 else 1 + self._epsilon))
-        self._run.report(self.value, self.bound)
+        self.cutoff = math.floor(value / (1 - self._epsilon if value >= 0 else 1 + self._epsilon))
+        self._report()
 
     def limit(self, bound: int | Fraction) -> None:
         """Take note that nothing better than the incumbent is worth more than `bound`."""
@@ -47,7 +57,11 @@ class Incumbent:
         if bound < self.bound:
             self.bound = bound
             if self.edges is not None:
-                self._run.report(self.value, self.bound)
+                self._report()
+
+    def _report(self) -> None:
+        if self._run is not None:
+            self._run.report(self.value, self.bound)
 
     @contextmanager
     def until_time_is_up(self) -> Iterator[None]:

@@ -1,103 +1,240 @@
-"""Pricing the count: the Lagrangian bound, and the two matchings that bracket k."""
+"""Lagrangian relaxation: prices on the counts, which leave one weighted matching to solve.
+
+Any prices give a true bound. The bound is convex in them, and each solve gives a tangent. The next
+prices are the lowest point of the tangents within a box around the best so far (Kelley's cutting
+planes with the boxstep method; seen from the other side, column generation).
+"""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from typing import NamedTuple, Protocol
 
-from ..core.blossom import solve
-from ..core.run import Run
-from .problem import Probe, Problem
+from ..core.model import Column
+from .master import Master
+
+_FEW_COUNTS = 3  # between two brackets this close, the count is not smooth in the price
 
 
-@dataclass
+class Oracle(Protocol):
+    """Solves a model at given prices, which are in units of one over `scale`."""
+
+    low: tuple[int, ...]
+    high: tuple[int, ...]
+    scale: int
+    quantum: int  # prices must be multiples of this
+
+    def best_at(self, prices: Sequence[int]) -> Column | None:
+        """None if nothing meets the capacities."""
+
+
+class Probe(NamedTuple):
+    prices: tuple[int, ...]
+    column: Column  # the best at these prices
+    bound: int  # times the scale
+
+
+class Constraint(NamedTuple):
+    """One end of a count's range. The price of an upper end is positive; `sign` is 0 for both."""
+
+    count: int
+    target: int
+    sign: int
+
+
+def bound_at(oracle: Oracle, prices: Sequence[int], value: int, counts: Sequence[int]) -> int:
+    """The bound, times the scale, if a solution with this value and these counts is the best."""
+    ranges = zip(prices, oracle.low, counts, oracle.high, strict=True)
+    refunds = (price * ((high if price > 0 else low) - x) for price, low, x, high in ranges)
+    return value * oracle.scale + sum(refunds)
+
+
 class Relaxation:
-    """The bound is convex in the price, and each probe gives one of its tangents."""
+    """`columns` are solutions known beforehand, and `radius` is that of the first box.
 
-    problem: Problem
-    last: Probe | None = None
-    few: Probe | None = None  # the cheapest price so far with fewer than k marks
-    many: Probe | None = None  # the dearest with more
-    stuck: bool = False  # there is no perfect matching at all
+    With a single constraint, `guide` may name the next price until its target is bracketed.
+    """
 
-    @property
-    def brackets(self) -> tuple[Probe, Probe]:
-        assert self.few
-        assert self.many
-        return self.few, self.many
-
-    def probe(self, price: Fraction, run: Run) -> Probe:
-        problem = self.problem
-        known = [probe for probe in (self.few, self.many) if probe]
-        near = min(known, key=lambda probe: abs(probe.price - price), default=None)
-        factor = price.denominator / near.price.denominator if near else 1.0
-        start = near.solution if near else None
-        solution = solve(problem.graph, problem.priced(price), run, start, factor)
-        self.stuck = solution.stuck
-        self.last = Probe(price, problem.choice_at(solution.edges(), price), solution)
-        return self.last
-
-    def tighten(
+    def __init__(
         self,
-        price: Fraction,
-        widen: Callable[[Probe], Fraction],
-        settled: Callable[[Probe], bool],
-        run: Run,
-    ) -> bool:
-        """Probe until `settled`, which sees each probe, says so; or else up to the best price.
+        oracle: Oracle,
+        prices: Sequence[int],
+        radius: Callable[[], int],
+        columns: Sequence[Column] = (),
+        guide: Callable[[Probe], int | None] | None = None,
+    ) -> None:
+        self.oracle, self._first, self._guide = oracle, tuple(prices), guide
+        self._first_radius, self.radius = radius, 0
+        self.columns, self.probes = list(columns), list[Probe]()
+        self.best: Probe  # of the lowest bound
+        self.constraints: list[Constraint] = []  # those that some column has missed
+        self.mixture: list[tuple[float, Column]] = []  # the best known that meets all ranges
+        self.reached: Fraction | None = None  # its value: no prices give a bound below this
+        self.remaining: float | int = math.inf  # by how much the bound may still fall, roughly
+        self.converged = False
+        self._master: Master | None = None
+        self._spread = math.inf  # of the brackets at the last interpolation
 
-        `widen` gives the next price while k is not yet bracketed. True if the gap stays open:
-        both brackets are then optimal at the last price.
-        """
-        k, interpolate = self.problem.k, True
-        while True:
-            probe = self.probe(price, run)
-            if self.stuck or settled(probe):
-                return False
-            spread = math.inf
-            if self.few and self.many:
-                on_tangent = probe.bound(k) == replace(self.few, price=price).bound(k)
-                if on_tangent and price == self._crossing():
-                    return True
-                spread = self.many.choice.count - self.few.choice.count
-            assert probe.choice.count != k  # it would be optimal, and so settle the matter
-            if probe.choice.count < k:
-                self.few = probe
-            else:
-                self.many = probe
-            if not (self.few and self.many):
-                price = widen(probe)
+    def steps(self) -> Iterator[Probe]:
+        """Yield each probe, until the bound is the best. Nothing, if the capacities cannot be met."""
+        if not self._probe(self._first):
+            return
+        self.best = self.probes[0]
+        prices, improves = self._plan(), True
+        yield self.best
+        while not self.converged:
+            exact, guess = self._master, self._guess()
+            center = self.best
+            improves = self._probe(prices := guess or prices) and self._absorb()
+            probe = self.probes[-1]
+            if probe.bound <= center.bound:
+                self.best = probe
+            stalled = not (improves or guess) and exact is self._master
+            self._resize(center, probe, stalled, bool(guess))
+            prices = self._plan(stalled)
+            yield probe
+
+    def _probe(self, prices: tuple[int, ...]) -> bool:
+        column = self.oracle.best_at(prices)
+        if column is not None:
+            bound = bound_at(self.oracle, prices, column.value, column.counts)
+            self.probes.append(Probe(prices, column, bound))
+            self.columns.append(column)
+        return column is not None
+
+    def _missed(self, column: Column) -> Iterator[Constraint]:
+        oracle = self.oracle
+        for i, (low, x, high) in enumerate(
+            zip(oracle.low, column.counts, oracle.high, strict=True)
+        ):
+            price = self._first[i]
+            if low == high != x:
+                yield Constraint(i, low, 0)
                 continue
-            # On a large graph the count is nearly smooth in the price, and interpolation homes
-            # in on k. Where it falters, the crossing of the tangents always makes progress.
-            left = self.many.choice.count - self.few.choice.count
-            interpolate = left > 3 and (not interpolate or 2 * left < spread)
-            price = self._next_price(interpolate)
+            if x > high or (price > 0 and x < high):
+                yield Constraint(i, high, 1)
+            if x < low or (price < 0 and x > low):
+                yield Constraint(i, low, -1)
 
-    def _crossing(self) -> Fraction:
-        few, many = (probe.choice for probe in self.brackets)
-        return Fraction(many.value - few.value, many.count - few.count)
+    def _excess(self, column: Column) -> list[int]:
+        return [column.counts[i] - target for i, target, _ in self.constraints]
 
-    def _next_price(self, interpolate: bool) -> Fraction:
-        """An integer where one lies between the brackets, since that keeps the weights small."""
-        few, many = self.brackets
-        crossing = target = self._crossing()
-        if interpolate:
-            # The crossing is the mean price of the marks between the brackets, so take it for the
-            # price of the middle one.
-            half = Fraction(many.choice.count - few.choice.count, 2)
-            beyond = (self.problem.k - few.choice.count - half) / half
-            target += abs(beyond) * ((many if beyond > 0 else few).price - crossing)
-        rounded = Fraction(round(target))
-        return rounded if many.price < rounded < few.price else crossing
+    def _absorb(self) -> bool:
+        """Give the newest column to the master problem; True if that changes its optimum."""
+        column = self.columns[-1]
+        if self._master is None or not set(self._missed(column)) <= set(self.constraints):
+            self._master = None
+            return True
+        return self._master.add(column.value * self.oracle.scale, self._excess(column))
 
+    def _plan(self, stalled: bool = False) -> tuple[int, ...]:
+        """Solve the master problem, and return its prices."""
+        oracle, master = self.oracle, self._master
+        if master is None:
+            self.constraints = sorted({c for column in self.columns for c in self._missed(column)})
+            first, *others = ((c.value * oracle.scale, self._excess(c)) for c in self.columns)
+            master = self._master = Master(*first)
+            for other in others:
+                master.add(*other)
+        if self.constraints and not self.radius:
+            self.radius = max(self._first_radius(), oracle.quantum)
+        box = [self._interval(constraint) for constraint in self.constraints]
+        master.solve(box)
 
-def doubling(k: int, step: int) -> Callable[[Probe], Fraction]:
-    """A way to widen: ever longer steps towards the price that gives k marks."""
+        # What the master problem makes up for is slack if it is on the open side of a range.
+        shares, whole = master.shares, master.determinant
+        missed = [divmod(-1 - j, 2) for j, _ in shares if j < 0]
+        if all(self.constraints[i].sign == (1 if low else -1) for i, low in missed):
+            total = sum(share * self.columns[j].value for j, share in shares if j >= 0)
+            self.mixture = [(share / whole, self.columns[j]) for j, share in shares if j >= 0]
+            self.reached = Fraction(total, whole)
+            self.remaining = self.best.bound // oracle.scale - total // whole
+            boxed_in = any(box[i][1 - low] for i, low in missed)
+            self.converged = self.remaining <= 0 or (stalled and not boxed_in)
 
-    def widen(probe: Probe) -> Fraction:
-        nonlocal step
-        change, step = step, 4 * step
-        return Fraction(round(probe.price) + (change if probe.choice.count > k else -change))
+        prices = list(self.best.prices)
+        for i, _, _ in self.constraints:
+            prices[i] = 0
+        for (i, _, _), dual in zip(self.constraints, master.duals[1:], strict=True):
+            prices[i] += self._rounded(dual, whole)
+        self._predicted = master.duals[0] // whole
+        self._next_guess = None if self.converged else self._smooth_guess()
+        return tuple(prices)
 
-    return widen
+    def _rounded(self, top: int, bottom: int) -> int:
+        step = bottom * self.oracle.quantum
+        return (2 * top + step) // (2 * step) * self.oracle.quantum
+
+    def _interval(self, constraint: Constraint) -> tuple[int, int]:
+        center, sign = self.best.prices[constraint.count], constraint.sign
+        center = 0 if center * sign < 0 else center
+        low, high = center - self.radius, center + self.radius
+        return max(low, 0) if sign > 0 else low, min(high, 0) if sign < 0 else high
+
+    def _resize(self, center: Probe, probe: Probe, stalled: bool, guessed: bool) -> None:
+        """The box grows while the tangents predict well, and shrinks where they mislead."""
+        step = max(abs(a - b) for a, b in zip(center.prices, probe.prices, strict=True))
+        hoped, gained = center.bound - self._predicted, center.bound - probe.bound
+        if stalled:
+            self.radius *= 4
+        elif guessed or len(self.constraints) == 1:
+            self.radius = max(self.radius, 3 * step)
+        elif 2 * gained >= hoped:
+            self.radius = max(self.radius, 2 * step)
+        elif gained < -hoped:
+            self.radius = max(self.radius // 2, self.oracle.scale // 16, self.oracle.quantum)
+
+    def _guess(self) -> tuple[int, ...] | None:
+        if self._next_guess is None:
+            return None
+        prices = list(self.best.prices)
+        prices[self.constraints[0].count] = self._next_guess
+        return tuple(prices)
+
+    def _smooth_guess(self) -> int | None:
+        """On a large graph a single count is nearly smooth in its price, so interpolation homes in."""
+        if len(self.constraints) != 1:
+            return None
+        i, target, sign = self.constraints[0]
+        points = sorted(
+            (p.prices[i], target - p.column.counts[i], j) for j, p in enumerate(self.probes)
+        )
+        many, few = [p for p in points if p[1] < 0][-1:], [p for p in points if p[1] > 0][:1]
+        if len(many + few) < 2:
+            guess = self._guide(self.best) if self._guide and len(points) < 8 else None
+            if guess is None and len(points) > 1:
+                guess = self._extrapolate(*(points[:2] if few else points[:-3:-1]))
+        else:
+            guess = self._interpolate(i, target, self.probes[few[0][2]], self.probes[many[0][2]])
+        if guess is None:
+            return None
+        guess = self._rounded(guess, 1)
+        inside = all(guess > p[0] for p in many) and all(guess < p[0] for p in few)
+        if not inside or guess * sign < 0 or any(p[1] == 0 for p in points):
+            return None
+        if len(points) > 1:
+            off = (guess - self.best.prices[i]) * (target - self.best.column.counts[i])
+            self.remaining = min(self.remaining, abs(off) // (2 * self.oracle.scale) + 1)
+        return guess
+
+    def _extrapolate(self, near: tuple[int, ...], far: tuple[int, ...]) -> int | None:
+        """Along the secant, but no further than the box."""
+        progress = abs(far[1] - near[1])
+        if progress <= _FEW_COUNTS:
+            return None
+        step = (near[0] - far[0]) * (abs(near[1]) + 1) * 21 // (20 * progress)  # a little beyond
+        return near[0] + step if abs(step) < self.radius else None
+
+    def _interpolate(self, i: int, target: int, few: Probe, many: Probe) -> int | None:
+        """Where it falters, the crossing of the tangents takes a turn; that always makes progress."""
+        spread = many.column.counts[i] - few.column.counts[i]
+        faltering = spread <= _FEW_COUNTS or 2 * spread > self._spread
+        self._spread = math.inf if faltering else spread
+        if faltering:
+            return None
+        # The crossing is the mean price between the brackets, so take it for that of the middle count.
+        crossing = (many.column.value - few.column.value) * self.oracle.scale // spread
+        beyond = 2 * (target - few.column.counts[i]) - spread
+        return (
+            crossing + abs(beyond) * ((many if beyond > 0 else few).prices[i] - crossing) // spread
+        )

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..core.graph import Nodes
-from ..core.read_matrix import square
 from .prototype import Prototype
 
 
-def _pattern(G: Any) -> Any:
+def _pattern(A: Any) -> Any:
     import graphblas as gb
 
-    A = square(G)[0]
     ones = gb.unary.one[gb.dtypes.BOOL](A).new(gb.dtypes.UINT64)
     return gb.select.offdiag(ones.ewise_add(ones.T, gb.binary.first).new()).new()
 
@@ -37,7 +35,7 @@ def _tickets(n: int) -> Iterator[Any]:
         yield rng.integers(2**64, size=n, dtype=np.uint64)
 
 
-def twin_labels(G: Any) -> Nodes:
+def twin_labels(A: Any) -> Nodes:
     """The coarsest partition into twins.
 
     Twins have equal sums of their neighbours' random tickets. Others may collide, which the
@@ -45,7 +43,7 @@ def twin_labels(G: Any) -> Nodes:
     """
     import graphblas as gb
 
-    pattern = _pattern(G)
+    pattern = _pattern(A)
     if not pattern.nrows:
         return np.zeros(0, np.int32)
     for tickets in _tickets(pattern.nrows):
@@ -63,8 +61,8 @@ def _first_alike(values: Any) -> Any:
     return first[inverse]
 
 
-def prototype(G: Any, labels: Nodes, count: int) -> Prototype:
+def prototype(A: Any, labels: Nodes, count: int) -> Prototype:
     """The labels must be those of a partition into twins."""
-    result = _quotient(_pattern(G), labels, count)
+    result = _quotient(_pattern(A), labels, count)
     assert result
     return result

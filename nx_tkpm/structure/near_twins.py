@@ -1,21 +1,26 @@
 """Blobs of nodes with nearly the same neighbours, as in a blow-up that lacks a few edges."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.graph import Graph, Nodes
 from ..core.run import Run
 from .ordering import pattern
 
 _SHARE = 0.12  # of two nodes' edges, that may differ
+_FAIR_TRIAL = 50  # blobs, after which too many lone nodes end the attempt
 
 
-def near_twins(layers: list[Graph], run: Run) -> Nodes | None:
-    """Labels of nodes that are alike in each of these graphs; None if few nodes are.
+def blobs_of(graph: Graph, rows: NDArray[Any], run: Run) -> Nodes | None:
+    """Labels of nodes that are alike in the graph and in each row; None if few nodes are.
 
     Each node without a blob starts one, and those like it join. This is a heuristic.
     """
-    n = layers[0].n
-    matrices, degrees = [pattern(layer) for layer in layers], [layer.degrees() for layer in layers]
+    n, layers = graph.n, [graph, *(graph.spanning(row > row.min(initial=0)) for row in rows)]
+    matrices = [pattern(layer) for layer in layers]
+    degrees = [np.diff(matrix.indptr) for matrix in matrices]
     blob, count, placed = np.full(n, -1, np.int32), 0, 0
     for leader in range(n):
         if blob[leader] >= 0:
@@ -30,6 +35,6 @@ def near_twins(layers: list[Graph], run: Run) -> Nodes | None:
             alike &= ends - 2 * common <= _SHARE * ends
         blob[alike] = count
         count, placed = count + 1, placed + int(alike.sum())
-        if 3 * count > 2 * placed and (count >= 50 or placed == n):
+        if 3 * count > 2 * placed and (count >= _FAIR_TRIAL or placed == n):
             return None
     return blob

@@ -80,7 +80,9 @@ class Prototype:
             change = np.bincount(band[solution.edges()], minlength=len(a))
             if change.sum() == released.sum():
                 barrier = sizes == 0
-                barrier[np.repeat(np.arange(len(sizes)), sizes)[solution.labels() > 0]] = True
+                barrier[
+                    np.repeat(np.arange(len(sizes)), sizes)[solution.certificate().labels() > 0]
+                ] = True
                 return Obstacle(self, barrier, run)
             held += change - released
             exposed -= ends(change) - ends(released)

@@ -4,7 +4,6 @@ import itertools
 import logging
 import random
 import signal
-import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -45,6 +44,7 @@ def small_instance():
         (partial(nx_tkpm.top_k_perfect_matching, method="approximation", epsilon=0.01), 1),
         (partial(nx_tkpm.top_k_perfect_matching, method="bandwidth"), 1),
         (nx_tkpm.min_top_k_perfect_matching, -1),
+        (lambda G, k, **limit: nx_tkpm.optimal_matching(G, maximize=True, top=k, **limit), 1),
         (nx_tkpm.max_weight_exact_matching, 1),
         (nx_tkpm.min_weight_exact_matching, -1),
     ],
@@ -101,7 +101,9 @@ def long_solve(check):
     u = rng.integers(n, size=3 * n, dtype=np.int32)
     v = (u + rng.integers(1, n, size=3 * n, dtype=np.int32)) % n
     weights = _kernel.Integers.from_array(rng.integers(10**6, size=3 * n))
-    return _kernel.solve(n, u, v, weights, _kernel.Goal.HEAVIEST, check)
+    return _kernel.Solver(u, v, np.zeros(n, np.int32), np.ones(n, np.int32)).solve(
+        weights, 0, check
+    )
 
 
 def test_the_kernel_stops_inside_a_solve():
@@ -124,21 +126,40 @@ def test_ctrl_c_reaches_the_kernel_and_the_next_call_works():
     assert nx_tkpm.top_k_perfect_matching(nx.path_graph(4), 1).optimal
 
 
-def test_the_algebra_is_killed_at_the_time_limit(monkeypatch):
-    children, popen, run = [], subprocess.Popen, run_module.Run(10**6)
-
-    def spawn(*args, **kwargs):
-        run._deadline = 0
-        children.append(popen(*args, **kwargs))
-        return children[-1]
-
-    monkeypatch.setattr(subprocess, "Popen", spawn)
+def test_the_algebra_stops_at_the_time_limit():
     graph = Graph.from_ends(
         1500, *np.array(families.matchings_union(random.Random(0), 1500, 3).edges).T
     )
+    run = run_module.Run()
+    run.check = lambda: run.stats["determinants"] and run_module.Run(0).check()
     with pytest.raises(nx_tkpm.TimeLimitExceeded):
         tutte.feasible_counts(graph, np.arange(graph.m) % 2 == 0, random.Random(0), run)
-    assert [child.returncode for child in children] == [-signal.SIGKILL]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        partial(nx_tkpm.top_k_perfect_matching, k=4),
+        partial(nx_tkpm.min_top_k_perfect_matching, k=4),
+        partial(nx_tkpm.optimal_matching, maximize=True, top=4),
+        partial(nx_tkpm.max_weight_exact_matching, k=7, time_limit=10**6),
+    ],
+)
+def test_ctrl_c_carries_the_best_matching_so_far(function, monkeypatch):
+    G, found = small_instance(), []
+    for checks in range(40):
+
+        def check(self, left=itertools.count(checks, -1)):  # noqa: B008
+            if not next(left):
+                raise KeyboardInterrupt
+
+        monkeypatch.setattr(run_module.Run, "check", check)
+        try:
+            function(G)
+        except KeyboardInterrupt as interrupt:
+            found.append(interrupt.matching)
+    assert found[0] is None
+    assert nx.is_perfect_matching(G, found[-1])
 
 
 def test_two_solves_are_in_the_kernel_at_once():

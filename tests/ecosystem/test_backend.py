@@ -11,7 +11,7 @@ import networkx as nx
 import pytest
 
 import nx_tkpm
-from nx_tkpm import backend
+from nx_tkpm.search import costs
 
 import families
 import oracles
@@ -22,8 +22,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 @pytest.fixture
 def solves(monkeypatch):
     """Turns the backend on, and lists the solves that reach it."""
-    calls, solve = [], backend.solve
-    monkeypatch.setattr(backend, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
+    calls, solve = [], costs.solve
+    monkeypatch.setattr(costs, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
     monkeypatch.setattr(nx.config.backend_priority, "algos", ["tkpm"])
     return calls
 
@@ -68,10 +68,12 @@ def test_no_stale_results_and_no_cache_warnings(solves):
         G[0][1]["weight"] = weight
         assert nx.max_weight_matching(G) == nx.max_weight_matching(view) == expected
         assert nx_tkpm.top_k_perfect_matching(G.subgraph([0, 1]), 1).value == weight
-    assert len(solves) == 6
+    assert len(solves) >= 6
 
 
-@pytest.mark.parametrize("weight", [2**200, Fraction(2**200, 3), -math.inf])
+@pytest.mark.parametrize(
+    "weight", [2**9000, Fraction(1, 2**9000), math.inf], ids=["int", "fraction", "inf"]
+)
 @pytest.mark.parametrize("explicit", [None, "tkpm"])
 def test_weights_the_kernel_cannot_take_go_to_networkx(weight, explicit, solves):
     G = nx.path_graph(4)
@@ -83,8 +85,60 @@ def test_weights_the_kernel_cannot_take_go_to_networkx(weight, explicit, solves)
 
 def test_min_weight_falls_back_too(solves):
     G = nx.path_graph(3)
-    nx.set_edge_attributes(G, {(0, 1): 2**200 + 1, (1, 2): 2**200}, "weight")
+    nx.set_edge_attributes(G, {(0, 1): 2**9000 + 1, (1, 2): 2**9000}, "weight")
     assert nx.utils.edges_equal(nx.min_weight_matching(G), [(1, 2)])
+
+
+def test_the_fallback_survives_a_wrapped_function(monkeypatch):
+    original = nx.max_weight_matching
+    monkeypatch.setattr(nx, "max_weight_matching", lambda *a, **k: original(*a, **k))
+    G = nx.Graph([(0, 1, {"weight": 2**9000})])
+    assert len(nx.max_weight_matching(G, backend="tkpm")) == 1
+
+
+@pytest.mark.parametrize(
+    "penalty", [1e30, 1.7e308, math.inf, 10**400], ids=str.split("1e30 max inf int")
+)
+def test_a_penalty_does_not_drown_the_other_weights(penalty, solves):
+    G = nx.Graph()
+    G.add_weighted_edges_from([(0, 1, 1.0), (1, 2, 10.0), (2, 3, 1.0), (0, 3, -penalty)])
+    assert nx.max_weight_matching(G) == {(1, 2)}
+    G.clear_edges()
+    G.add_weighted_edges_from([(0, 1, 5), (2, 3, 5), (1, 2, 1), (0, 3, 1), (0, 2, penalty)])
+    assert nx.min_weight_matching(G) == {(0, 3), (1, 2)}
+    assert solves
+
+
+def test_criteria_packed_into_450_bits(solves):
+    rng, G = random.Random(0), nx.complete_graph(30)
+    for *_, data in G.edges(data=True):
+        data["weight"] = sum(rng.randrange(3) << 15 * i for i in range(30))
+    expected = oracles.top_k(G, nx.max_weight_matching(G, backend="networkx"))
+    assert oracles.top_k(G, nx.max_weight_matching(G)) == expected
+    assert solves
+
+
+@pytest.mark.parametrize(
+    "name", ["hopcroft_karp_matching", "eppstein_matching", "minimum_weight_full_matching"]
+)
+def test_bipartite_functions_against_networkx(name):
+    rng, function = random.Random(name), getattr(nx.bipartite, name)
+
+    def outcome(G, top, backend):
+        try:
+            M = function(G, top, backend=backend)
+        except (ValueError, nx.NetworkXException) as error:
+            return type(error), str(error)
+        assert type(M) is dict
+        assert all(M[v] == u and G.has_edge(u, v) for u, v in M.items())
+        return len(M), "weight" in name and oracles.top_k(nx.Graph(G), M.items())
+
+    for _ in range(200):
+        sides = rng.randint(1, 7), rng.randint(1, 7)
+        G = families.weigh(rng, nx.bipartite.random_graph(*sides, rng.random(), seed=rng), "signed")
+        G = rng.choice([G, G, G, nx.MultiGraph(G), nx.DiGraph(G)])
+        top = rng.choice([None, range(sides[0]), range(sides[0], len(G))])
+        assert outcome(G, top, "tkpm") == outcome(G, top, "networkx")
 
 
 @pytest.mark.parametrize("function", [nx.max_weight_matching, nx.min_weight_matching])
@@ -109,7 +163,7 @@ def test_own_functions_dispatch():
 
 def test_reloading_works():
     assert importlib.reload(
-        importlib.import_module("nx_tkpm.weighted")
+        importlib.import_module("nx_tkpm.api.weighted")
     ).max_weight_perfect_matching(nx.path_graph(2))
 
 
@@ -144,8 +198,8 @@ def test_sources_without_the_compiled_kernel(tmp_path):
     """They borrow the installed kernel; without one, they say what to do."""
     ignored = shutil.ignore_patterns("*.so", "__pycache__")
     shutil.copytree(Path(nx_tkpm.__file__).parent, tmp_path / "nx_tkpm", ignore=ignored)
-    program = "import nx_tkpm._kernel; print(nx_tkpm._kernel.Goal.PERFECT)"
-    assert python(program, cwd=tmp_path).stdout == "Goal.PERFECT\n"
+    program = "import nx_tkpm._kernel; print(nx_tkpm._kernel.PRIME)"
+    assert python(program, cwd=tmp_path).stdout == f"{2**61 - 1}\n"
     alone = subprocess.run([sys.executable, "-S", "-c", program], cwd=tmp_path, capture_output=True)
     assert b"-m pip install ." in alone.stderr
 

@@ -10,8 +10,8 @@ import pytest
 from scipy import sparse
 
 import nx_tkpm
+from nx_tkpm.api import structure_input
 from nx_tkpm.structure import graphblas as by_graphblas
-from nx_tkpm.structure import inputs
 
 import families
 import oracles
@@ -130,7 +130,7 @@ def test_a_graphblas_graph_keeps_its_labels_and_its_operations(monkeypatch):
     M = nx_tkpm.top_k_perfect_matching(H, 2)
     assert nx.is_perfect_matching(G, M)
     assert M.value == oracles.best_top_k(G, 2)
-    monkeypatch.delattr(inputs, "read_structure")
+    monkeypatch.delattr(structure_input, "read_structure")
     assert nx_tkpm.neighborhood_diversity_partition(H) == partition
     assert [nodes for _, nodes in nx_tkpm.prototype_graph(H).nodes(data="nodes")] == partition
     assert type(nx_tkpm.sparse.prototype_matrix(H)) is ga.Graph

@@ -73,3 +73,27 @@ def test_sage_numbers_as_weights(real):
     G = nx.Graph()
     G.add_weighted_edges_from([(0, 1, real.QQ((1, 3))), (2, 3, real.ZZ(2)), (1, 2, -real.Infinity)])
     assert nx_tkpm.max_weight_perfect_matching(G).value == real.QQ((7, 3))
+
+
+def test_sage_s_own_arguments(real):
+    S = real.Graph(
+        [(0, 1, 1), (1, 2, 5), (1, 2, 10), (2, 3, "x"), (3, 3, 99)], multiedges=True, loops=True
+    )
+    for arguments in [(True,), (True, "Edmonds", True), (True, "LP", False, None, 0)]:
+        assert sage.matching(S, *arguments) == S.matching(*arguments[:1], "Edmonds", *arguments[2:])
+    assert sage.matching(S, use_edge_labels=True, solver="GLPK", verbose=1) == [(1, 2, 10)]
+    assert sage.has_perfect_matching(S, "LP_matching", verbose=0, integrality_tolerance=1e-3)
+    assert sage.exact_matching(S, 1, red="x", seed=real.ZZ(3)) == [(0, 1, 1), (2, 3, "x")]
+    with pytest.raises(ValueError, match="'Edmonds' and 'LP'"):
+        sage.matching(S, algorithm="simplex")
+    with pytest.raises(ValueError, match=r"^no edge has a label"):
+        sage.exact_matching(real.Graph([(0, 1)]), 1)
+
+
+def test_a_penalty_does_not_drown_the_other_labels():
+    G = nx.Graph()
+    G.add_weighted_edges_from([(0, 1, 1.0), (1, 2, 10.0), (2, 3, 1.0), (0, 3, -1e30)])
+    assert sage.matching(G, value_only=True, use_edge_labels=True) == 10
+    G.edges[0, 1]["weight"] = float("nan")
+    with pytest.raises(ValueError, match=r"edge \(0, 1\) is NaN"):
+        sage.matching(G, use_edge_labels=True)

@@ -7,11 +7,11 @@ import pytest
 
 import nx_tkpm
 from nx_tkpm.core.blossom import perfect_matching, usable_edges
-from nx_tkpm.core.instance import read_instance
 from nx_tkpm.core.run import Run
-from nx_tkpm.core.source import pairs
 from nx_tkpm.exact import randomised, tutte
 from nx_tkpm.exact.coloring import Coloring
+from nx_tkpm.read.instance import read_instance
+from nx_tkpm.read.source import Source
 
 import families
 import oracles
@@ -31,7 +31,7 @@ def samples(kind, count, n=12):
 
 
 def assert_witness(G, coloring, edges, k):
-    M = set(pairs(list(G), coloring.graph, edges))
+    M = set(Source(list(G), coloring.graph, []).pairs(edges))
     assert nx.is_perfect_matching(G, M)
     assert oracles.reds(G, M) == k
 
@@ -39,7 +39,7 @@ def assert_witness(G, coloring, edges, k):
 @pytest.mark.parametrize("kind", families.COLORS)
 def test_range_congruence_and_components_exclude_nothing_feasible(kind):
     for _, coloring, expected in samples(kind, 150):
-        assert (coloring.fewest.count, coloring.most.count) == (expected[0], expected[-1])
+        assert (coloring.fewest.reds, coloring.most.reds) == (expected[0], expected[-1])
         assert not any(coloring.excludes(k) for k in expected)
         assert kind != "cut" or coloring.excludes(expected[0] + 1)
 
@@ -52,7 +52,7 @@ def test_usable_edges_against_brute_force():
         graph = read_instance(G, Run()).graph
         usable = usable_edges(graph, perfect_matching(graph, Run()), Run())
         expected = {tuple(sorted(edge)) for M in oracles.matchings(G) for edge in M}
-        assert set(pairs(list(G), graph, usable)) == expected
+        assert set(Source(list(G), graph, []).pairs(usable)) == expected
 
 
 @pytest.mark.parametrize("kind", families.COLORS)
@@ -91,11 +91,19 @@ def test_algebra_and_its_witness(kind):
             assert_witness(G, coloring, tutte.witness(graph, red, k, any_matching, rng, Run()), k)
 
 
-def test_algebra_in_a_process_of_its_own(monkeypatch):
-    monkeypatch.setattr(tutte, "IN_PROCESS", 0)
-    for _, coloring, expected in samples("cut_but_one", 2):
-        bits = tutte.feasible_counts(coloring.graph, coloring.red, random.Random(0), Run())
-        assert randomised.set_bits(bits) == expected
+def test_algebra_adds_up_parallel_edges():
+    G = nx.MultiGraph([(0, 1, {"color": "red"}), (0, 1), (2, 3, {"color": "red"}), (2, 3)])
+    instance = read_instance(G, Run(), coloring=("color", "red"))
+    assert tutte.feasible_counts(instance.graph, instance.red, random.Random(0), Run()) == 0b111
+
+
+def test_algebra_starts_no_process(monkeypatch):
+    """A child would relaunch a frozen application, and could outlive its parent."""
+    monkeypatch.setattr("subprocess.Popen", None)
+    monkeypatch.setattr("sys.executable", "")
+    instance = read_instance(nx.cycle_graph(400), Run(), coloring=(lambda u, v, d: u % 2, 1))
+    bits = tutte.feasible_counts(instance.graph, instance.red, random.Random(0), Run())
+    assert randomised.set_bits(bits) == [0, 199]
 
 
 @pytest.fixture

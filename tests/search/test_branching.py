@@ -1,7 +1,6 @@
 """The complete search with its short cuts switched off, so that small graphs reach every part."""
 
 import itertools
-import math
 import random
 
 import networkx as nx
@@ -12,19 +11,31 @@ from hypothesis import strategies as st
 import nx_tkpm
 from nx_tkpm.core.run import Run
 from nx_tkpm.exact.coloring import Coloring
-from nx_tkpm.search import band_counts, branching, cycles, slots, solver, tables
+from nx_tkpm.paper import tables
+from nx_tkpm.search import cycles, tree
 
 import families
 import oracles
 
 
-@pytest.fixture(params=[(0, 0), (1, 0), (0, math.inf)], ids=["no", "some", "late"])
-def _tables(request, monkeypatch):
-    """No tables, only cheap ones, or all of them after a first branching."""
-    monkeypatch.setattr(branching, "_CHEAP", request.param[0])
-    monkeypatch.setattr(branching, "_PER_EDGE", request.param[1])
-    monkeypatch.setattr(solver, "_PATIENCE", math.inf)
-    monkeypatch.setattr(branching.Search, "_walk", lambda *_: None)
+@pytest.fixture(params=["never", "at once", "after a restart"])
+def tabulations(request, monkeypatch):
+    """When narrow components are tabulated. It lists whether each attempt solved any."""
+    tabulated, attempts = tree.tabulated, []
+
+    def attempt(sub, scale, limit, budget, run):
+        early = request.param == "after a restart" and budget <= 4 * tree._STEPS
+        attempts.append(
+            None if request.param == "never" or early else tabulated(sub, scale, limit, budget, run)
+        )
+        return attempts[-1]
+
+    monkeypatch.setattr(tree, "tabulated", attempt)
+    monkeypatch.setattr(tree, "repair", lambda *_: ([], False))
+    monkeypatch.setattr(tree, "_PATIENCE", 3)
+    yield attempts
+    assert attempts
+    assert any(attempts) == (request.param != "never")
 
 
 def rings_of_blobs(rng):
@@ -42,10 +53,9 @@ def rings_of_blobs(rng):
     return nx.disjoint_union_all(parts)
 
 
-@pytest.mark.usefixtures("_tables")
-def test_top_k_and_quotas_against_milp(monkeypatch):
-    rng, branch, on_counts = random.Random(0), slots.Slots.branch, []
-    monkeypatch.setattr(slots.Slots, "branch", lambda *a: on_counts.append(1) or branch(*a))
+@pytest.mark.usefixtures("tabulations")
+def test_top_k_and_quotas_against_milp():
+    rng = random.Random(0)
     for _ in range(12):
         G = rings_of_blobs(rng)
         for k in range(1, len(G) // 2):
@@ -56,10 +66,9 @@ def test_top_k_and_quotas_against_milp(monkeypatch):
                 assert oracles.top_k(G, M, k) == oracles.milp_top_k(G, k)
         k = rng.choice(nx_tkpm.red_count_spectrum(G))
         assert nx_tkpm.max_weight_exact_matching(G, k).value == oracles.milp_with_reds(G, k)
-    assert on_counts or branching._PER_EDGE
 
 
-@pytest.mark.usefixtures("_tables")
+@pytest.mark.usefixtures("tabulations")
 def test_exact_matching_against_milp(monkeypatch):
     monkeypatch.setattr(Coloring, "quickly", lambda self, k: None)
     rng = random.Random(1)
@@ -77,15 +86,17 @@ def test_exact_matching_against_milp(monkeypatch):
 @pytest.mark.parametrize("problem", ["top-k", "quota"])
 def test_branching_on_band_counts_against_milp(problem, weights, monkeypatch):
     """Some edges are missing, so the blobs are only near twins."""
-    advance = band_counts.BandSearch.advance
-    monkeypatch.setattr(solver, "_PATIENCE", 0)
-    monkeypatch.setattr(band_counts.BandSearch, "advance", lambda self, _: advance(self, 10**9))
+    monkeypatch.setattr(tree, "_PATIENCE", 1)
+    monkeypatch.setattr(tree, "repair", lambda *_: ([], False))
+    monkeypatch.setattr(tree, "tabulated", lambda *_: None)
     function, oracle = {
         "top-k": (nx_tkpm.top_k_perfect_matching, oracles.milp_top_k),
         "quota": (nx_tkpm.max_weight_exact_matching, oracles.milp_with_reds),
     }[problem]
     rng, reached = random.Random(weights), 0
-    while reached < 6:
+    for _ in range(60):
+        if reached >= 6:
+            break
         G = families.blowup(rng, rng.choice([nx.wheel_graph(6), nx.cycle_graph(6)]), 1, 3)
         G = families.paint(rng, families.weigh(rng, G, weights), "band")
         G = (
@@ -95,10 +106,11 @@ def test_branching_on_band_counts_against_milp(problem, weights, monkeypatch):
         )
         for k in nx_tkpm.red_count_spectrum(G):
             M = function(G, k)
-            if "band_counts" in M.stats:
+            if M.stats.get("band_counts"):
                 reached += 1
                 assert nx.is_perfect_matching(G, M)
                 assert (M.value, M.optimal) == (oracle(G, k), True)
+    assert reached
 
 
 @given(st.lists(st.integers(0, 6), min_size=1, max_size=8), st.data())

@@ -6,7 +6,8 @@ import pytest
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from nx_tkpm import bandwidth, bandwidth_ordering
-from nx_tkpm.structure import inputs, min_bandwidth
+from nx_tkpm.api import structure_input
+from nx_tkpm.structure import min_bandwidth
 
 import families
 
@@ -21,7 +22,7 @@ def width(G, order):
 def test_exact_against_all_permutations(heuristic, monkeypatch):
     if not heuristic:
         monkeypatch.setattr(
-            inputs, "improve", lambda graph, order, run: order[::-1].argsort().astype("i4")
+            structure_input, "improve", lambda graph, order, run: order[::-1].argsort().astype("i4")
         )
     rng = random.Random(0)
     for _ in range(60):
@@ -60,7 +61,7 @@ def test_auto_is_no_wider_than_either_cuthill_mckee():
 
 @pytest.mark.parametrize("edges", [50, 150])
 def test_networkx_ordering_stands_in_where_local_search_does_not_help(edges, monkeypatch):
-    monkeypatch.setattr(inputs, "improve", lambda graph, order, *_: order)
+    monkeypatch.setattr(structure_input, "improve", lambda graph, order, *_: order)
     for seed in range(10):
         G = nx.gnm_random_graph(40, edges, seed=seed)
         assert width(G, bandwidth_ordering(G)) <= width(

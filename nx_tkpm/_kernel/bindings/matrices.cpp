@@ -1,0 +1,71 @@
+// Reading a sparse matrix as a graph, and the algebra of a graph's Tutte matrix.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
+
+#include "algebra/determinant.hpp"
+#include "bindings/python.hpp"
+
+namespace tkpm {
+namespace {
+
+// The columns of each row must ascend. Row j meets its entries (j, i) in the order in which the
+// earlier rows i come by, so one cursor per row pairs up the triangles. O(n + entries).
+nb::tuple read_csr(const Nodes& row_starts, const Nodes& columns) {
+    const Index n = Index(row_starts.size()) - 1, *start = row_starts.data(), *column = columns.data();
+    require(n >= 0 && start[0] == 0 && std::is_sorted(start, start + n + 1) && size_t(start[n]) <= columns.size(),
+            "malformed sparse matrix");
+    size_t below = 0;
+    for (Index i = 0; i < n; ++i)
+        for (Index k = start[i]; k < start[i + 1]; ++k)
+            require(unsigned(column[k]) < unsigned(n), "malformed sparse matrix"), below += column[k] < i;
+    std::vector<Index> u, v, cursor(start, start + n);
+    std::vector<Int64> entry, mirror;
+    const size_t expected = std::max(below, size_t(start[n]) - below);
+    u.reserve(expected), v.reserve(expected), entry.reserve(expected);
+    const auto add = [&](Index a, Index b, Index k, Index other) {
+        u.push_back(a), v.push_back(b), entry.push_back(k);
+        if (below) mirror.push_back(other);
+    };
+    const auto add_lone_entries = [&](Index row, Index before) {
+        for (Index& k = cursor[row]; k < start[row + 1] && column[k] < before; ++k) add(column[k], row, k, k);
+    };
+    for (Index i = 0; i < n; ++i) {
+        add_lone_entries(i, i);
+        for (Index k = cursor[i]; k < start[i + 1]; ++k) {
+            const Index j = column[k];
+            if (j <= i) continue;
+            if (below) add_lone_entries(j, i);
+            add(i, j, k, below && cursor[j] < start[j + 1] && column[cursor[j]] == i ? cursor[j]++ : k);
+        }
+    }
+    return nb::make_tuple(to_numpy(std::move(u)), to_numpy(std::move(v)), to_numpy(std::move(entry)), to_numpy(std::move(mirror)));
+}
+
+std::optional<modular::Row> tutte_pencil(Index n, const Nodes& u, const Nodes& v, const Input<bool>& red, const Places& values,
+                                         nb::handle check) {
+    const Edges g = edges_of(n, u, v);
+    const bool* is_red = flags_of(u.size(), red);
+    require(values.size() == u.size(), "one value per edge is needed");
+    return without_gil(check, [&](Watch& watch) {
+        modular::Matrix all(n, modular::Row(n)), reds = all;
+        for (Index e = 0; e < g.m; ++e) {
+            for (modular::Matrix* matrix : {&all, &reds}) {
+                if (matrix == &reds && !is_red[e]) continue;
+                Word& entry = (*matrix)[g.u[e]][g.v[e]];
+                entry = (entry + Word(values(e))) % modular::prime;
+                (*matrix)[g.v[e]][g.u[e]] = modular::negative(entry);
+            }
+        }
+        return modular::pencil(std::move(all), std::move(reds), watch);
+    });
+}
+
+}  // namespace
+
+void bind_matrices(nb::module_& m) {
+    m.def("read_csr", &read_csr);
+    m.def("tutte_pencil", &tutte_pencil);
+    m.attr("PRIME") = modular::prime;
+}
+
+}  // namespace tkpm

@@ -1,0 +1,12 @@
+// The functions are documented in _native.pyi.
+#include "bindings/python.hpp"
+
+NB_MODULE(_native, m) {
+    nb::set_leak_warnings(false);  // a traceback that lives until exit may hold kernel objects
+    tkpm::bind_integers(m);
+    tkpm::bind_solver(m);
+    tkpm::bind_networkx(m);
+    tkpm::bind_matrices(m);
+    tkpm::bind_search(m);
+    tkpm::bind_structure(m);
+}

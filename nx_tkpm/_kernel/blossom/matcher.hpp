@@ -1,0 +1,232 @@
+// A heaviest matching that is kept up to date as its graph changes.
+//
+// Each edit leaves the duals feasible and the matched edges tight. It takes apart only the blossoms
+// that are in its way, and exposes a few nodes. The next solve grows trees from those alone, as in
+// Ball and Derigs, "An analysis of alternative strategies for implementing matching algorithms".
+#pragma once
+
+#include "blossom/forest.hpp"
+
+namespace tkpm {
+
+template <class W> class Matcher {
+public:
+    explicit Matcher(const W& floor) : floor_(floor) {}
+    Matcher(const Matcher&) = delete;
+
+    const Network<W>& network() const { return g_; }
+    const W& floor() const { return floor_; }
+    Role role(Index x) const { return b_.node[x].role; }
+    W dual(Index x) const { return b_.dual(x, forest_.now()); }
+    bool infeasible() const { return forest_.has_trees(); }
+    Int64 parkings() const { return forest_.parkings; }
+
+    void reserve(size_t nodes, size_t edges) { b_.reserve(nodes), g_.reserve(edges); }
+
+    // Any dual will do; the nearer it is to the optimum, the less work remains.
+    Index add_node(const W& y, Role role) {
+        const Index x = g_.nodes();
+        b_.add_node(within_horizon(role == Role::optional ? std::max(y, floor_) : y), role);
+        g_.add_nodes(1), forest_.list(x);
+        return x;
+    }
+
+    // The edge can be edited only after the next solve.
+    Index add_edge(Index u, Index v, const W& twice, bool banned = false) {
+        return g_.add_edge(u, v, twice, banned + (role(u) == Role::absent) + (role(v) == Role::absent));
+    }
+
+    // Gives each edge e the doubled weight `twice(e)`. O(m) to find the changes.
+    template <class Twice> void reweigh(Twice twice, Watch& watch) {
+        thaw();
+        // The matched edges come first: the duals that they raise may cover other edges too.
+        std::vector<Index> heavier;
+        for (Index e = 0; e < g_.edges(); ++e) {
+            const W change = twice(e) - g_.edge(e).twice;
+            watch.tick();
+            if (change == 0) continue;
+            if (g_.is_on(e) && !absorb(e, change)) {
+                release(e);
+                if (change > 0) heavier.push_back(e);
+            }
+            g_.set_weight(e, g_.edge(e).twice + change);
+        }
+        for (Index e : heavier) cover(e), watch.tick();
+    }
+
+    void ban(Index e) { thaw(), switch_off(e); }
+    void allow(Index e) { thaw(), switch_on(e); }
+
+    // O(degree), blossoms aside.
+    void set_role(Index x, Role role) {
+        const Role old = b_.node[x].role;
+        if (role == old) return;
+        thaw();
+        b_.node[x].role = role;
+        forest_.list(x);
+        if (role == Role::optional) lift(x, floor_);
+        for (Index i = 0; i < g_[x].size() && (role == Role::absent || old == Role::absent); ++i)
+            role == Role::absent ? switch_off(g_[x][i].edge) : switch_on(g_[x][i].edge);
+    }
+
+    // O(n), blossoms aside.
+    void set_floor(const W& floor) {
+        if (floor == floor_) return;
+        thaw();
+        floor_ = floor;
+        for (Index x = 0; x < g_.nodes(); ++x) {
+            if (role(x) != Role::optional) continue;
+            lift(x, floor_);
+            if (b_.match[b_.head(x)].to == none) forest_.list(x);
+        }
+    }
+
+    // `covered` promises that the duals are feasible on the edges added since the last solve.
+    void solve(Watch& watch, bool covered = false) {
+        thaw();
+        b_.count_edges(g_.edges());
+        for (Index e = g_.link(watch); e < g_.edges() && !covered; ++e) cover(e), watch.tick();
+        for (Index x : forest_.listed()) match_greedily(x), watch.tick(g_[x].size());
+        forest_.solve(watch);
+        if (checked) verify();
+    }
+
+    // By node: its matched edge, or none.
+    void matched_edges(std::vector<Index>& edge_at) const { b_.matched_edges(edge_at); }
+
+    Duals<W> duals() const {
+        Duals<W> d = b_.duals(forest_.now());
+        for (Index x = 0; infeasible() && x < g_.nodes(); ++x)
+            d.label.push_back(b_.label(x)), d.part.push_back(b_.head(x));
+        return d;
+    }
+
+private:
+    static const W& within_horizon(const W& y) {
+        if (magnitude(y) > horizon<W>) throw Outgrown();
+        return y;
+    }
+
+    // Edits need unlabelled nodes, whose dual is their origin.
+    void thaw() {
+        if (infeasible()) forest_.clear();
+    }
+
+    bool is_lone(Index x) const { return !b_.is_blossom(b_.head(x)); }
+    bool is_matched(Index e) const { return b_.match[b_.head(g_.edge(e).u)].edge == e; }
+    void set_dual(Index lone, const W& y) { b_.node[lone].y = within_horizon(y), b_.node[lone].offset = 0; }
+
+    void unmatch(Index x) {
+        const Link link = b_.match[b_.head(x)];
+        if (link.to == none) return;
+        for (Index end : {link.from, link.to}) b_.match[b_.head(end)] = {end}, forest_.list(end);
+    }
+
+    // Takes apart the outermost blossom of x. Its z goes to its nodes, which keeps the slack of
+    // the edges inside; so only the edge that leaves it is lost, and x takes over as its base.
+    void open(Index x) {
+        const Index h = b_.head(x);
+        if (const W half_z = b_.expiry(h); half_z > 0) {
+            unmatch(h);
+            b_.match[h] = {x}, forest_.list(x);
+            b_.node[h].offset += half_z;
+        }
+        b_.expand(h, 0);
+    }
+
+    // Raises the dual of x to at least `least`.
+    void lift(Index x, const W& least) {
+        while (b_.origin(x) < least) {
+            if (is_lone(x)) unmatch(x), set_dual(x, least), forest_.list(x);
+            else open(x);
+        }
+    }
+
+    // Makes sure that neither the matching nor a blossom relies on the edge.
+    void release(Index e) {
+        const Index u = g_.edge(e).u;
+        while (b_.on_cycle(e)) open(u);
+        if (is_matched(e)) unmatch(u);
+    }
+
+    // A matched edge that gains weight stays matched if its lone ends take up the gain.
+    bool absorb(Index e, const W& gain) {
+        if (gain < 0 || !is_matched(e)) return false;
+        const Index u = g_.edge(e).u, v = g_.edge(e).v;
+        if (!is_lone(u) && !is_lone(v)) return false;
+        const W share = !is_lone(u) ? W() : is_lone(v) ? gain >> 1 : gain;
+        if (is_lone(u)) set_dual(u, b_.origin(u) + share);
+        if (is_lone(v)) set_dual(v, b_.origin(v) + gain - share);
+        return true;
+    }
+
+    // Raises duals until the edge is not violated, at the end where that disturbs least.
+    void cover(Index e) {
+        const auto& edge = g_.edge(e);
+        while (g_.is_on(e)) {
+            const W lack = edge.twice - b_.origin(edge.u) - b_.origin(edge.v);
+            if (lack <= 0) return;
+            const Index a = b_.head(edge.u), b = b_.head(edge.v);
+            if (a == b && lack <= b_.expiry(a) + b_.expiry(a)) return;
+            const auto disturbance = [&](Index h) { return b_.size(h) + (b_.match[h].to != none); };
+            const Index x = disturbance(a) < disturbance(b) ? edge.u : edge.v;
+            if (is_lone(x)) lift(x, b_.origin(x) + lack);
+            else open(x);
+        }
+    }
+
+    void switch_off(Index e) { release(e), g_.change_vetoes(e, 1); }
+    void switch_on(Index e) { g_.change_vetoes(e, -1), cover(e); }
+
+    // Lowers the dual of an exposed lone node until an edge is tight, and takes that edge if it can.
+    void match_greedily(Index x) {
+        if (!forest_.wants_match(x) || !is_lone(x)) return;
+        W least = role(x) == Role::optional ? floor_ : -infinity<W>;
+        Link taken{x};
+        for (const auto& arc : g_[x]) {
+            if (arc.to == x) continue;
+            const W needed = arc.twice - b_.origin(arc.to);
+            if (needed > least) least = needed, taken = {x};
+            if (needed == least && taken.to == none && b_.match[b_.head(arc.to)].to == none)
+                taken = {x, arc.to, arc.edge};
+        }
+        if (least > -infinity<W>) set_dual(x, least);
+        if (taken.to != none) b_.match[x] = taken, b_.match[b_.head(taken.to)] = taken.reversed();
+    }
+
+    // Checks complementary slackness, which proves the matching optimal, or else the barrier.
+    void verify() const {
+        const Duals<W> d = duals();
+        std::vector<Index> edge_at, unpaired(d.enclosing.size());  // by blossom: nodes not matched inside
+        matched_edges(edge_at);
+        for (Index e = 0; e < g_.edges(); ++e) {
+            const auto& [u, v, twice] = g_.edge(e);
+            const bool matched = edge_at[u] == e;
+            TKPM_INVARIANT(matched == (edge_at[v] == e));
+            TKPM_INVARIANT(g_.is_on(e) ? d.slack(u, v, twice) >= 0 : !matched);
+            TKPM_INVARIANT(!matched || d.slack(u, v, twice) == 0);
+            TKPM_INVARIANT(!infeasible() || !g_.is_on(e) || !d.escapes(u, v));
+            if (matched && d.common(u, v) != none) unpaired[d.common(u, v)] -= 2;
+        }
+        for (Index x = 0; x < g_.nodes(); ++x) {
+            const Index e = edge_at[x];
+            const bool root = infeasible() && d.label[x] == even;
+            TKPM_INVARIANT(e == none || g_.edge(e).u == x || g_.edge(e).v == x);
+            TKPM_INVARIANT(role(x) != Role::compulsory || e != none || root);
+            TKPM_INVARIANT(role(x) != Role::optional || (!root && (e == none ? d.y[x] == floor_ : d.y[x] >= floor_)));
+            TKPM_INVARIANT(role(x) != Role::absent || (e == none && d.inside[x] == none));
+            if (d.inside[x] != none) ++unpaired[d.inside[x]];
+        }
+        for (Index b = Index(unpaired.size()) - 1; b >= 0; --b) {
+            TKPM_INVARIANT(unpaired[b] == 1);
+            if (const Index parent = d.nesting.parents()[b]; parent != none) ++unpaired[parent];
+        }
+    }
+
+    W floor_;
+    Network<W> g_;
+    Blossoms<W> b_;
+    Forest<W> forest_{g_, b_, floor_};
+};
+
+}  // namespace tkpm

@@ -1,0 +1,29 @@
+// The difference of two matchings, as independent exchanges.
+#pragma once
+
+#include <numeric>
+
+#include "base/graph.hpp"
+
+namespace tkpm {
+
+// Labels the edges of two solutions by the alternating trail that they lie on. The first `split`
+// edges of g are those of one solution. At each node its edges are paired off with the other's, so
+// exchanging any set of trails leaves each degree between the two. Labels are below g.m. O(n + m).
+inline std::vector<Index> alternating_trails(const Edges& g, Index split) {
+    std::vector<Index> leader(g.m), waiting(g.n, none), next(2 * size_t(split));
+    std::iota(leader.begin(), leader.end(), 0);
+    const auto find = [&](Index e) {
+        while (leader[e] != e) e = leader[e] = leader[leader[e]];
+        return e;
+    };
+    for (Index half = 0; half < 2 * g.m; ++half) {
+        Index& top = waiting[half % 2 ? g.v[half / 2] : g.u[half / 2]];
+        if (half < 2 * split) next[half] = top, top = half;
+        else if (top != none) leader[find(half / 2)] = find(top / 2), top = next[top];
+    }
+    for (Index e = 0; e < g.m; ++e) leader[e] = find(e);
+    return leader;
+}
+
+}  // namespace tkpm

@@ -1,0 +1,32 @@
+"""The arguments `partition` and `ordering` of the paper's methods."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import a_few
+from ..core.run import Run
+from ..paper.blowup import Blowup
+from ..read.instance import Instance
+from ..structure.twins import partition_labels, twin_labels
+
+
+def check_no_ordering(method: str, ordering: Any) -> None:
+    if ordering is not None and method != "bandwidth":
+        raise ValueError(f'`ordering` is for method="bandwidth", not for {method!r}')
+
+
+def read_blowup(instance: Instance, partition: Any, ordering: Any, run: Run) -> Blowup:
+    graph, nodes = instance.graph, instance.nodes
+    blob, count = partition_labels(partition, twin_labels(graph, run), nodes)
+    if ordering is None:
+        return Blowup(graph, blob, count)
+    unused, order = dict(zip(nodes, blob.tolist(), strict=True)), {}
+    for node in ordering:
+        if node not in unused:
+            raise ValueError(f"the ordering holds {node!r} twice, or it is not a node of the graph")
+        order[unused.pop(node)] = None
+    if missing := [node for node, label in unused.items() if label not in order]:
+        raise ValueError(f"the ordering leaves out {a_few(missing)}, and all their twins")
+    order |= dict.fromkeys(range(count))  # a partition may have empty classes
+    return Blowup(graph, blob, count, np.array(list(order), np.int32))

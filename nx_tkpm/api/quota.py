@@ -1,0 +1,174 @@
+"""The best perfect matching under a quota of red edges."""
+
+from functools import cache
+from typing import Any
+
+from ..core.arguments import natural_number, relative_gap
+from ..core.matching import Matching
+from ..core.model import Model
+from ..core.run import Run
+from ..exact.coloring import Coloring
+from ..exact.reasons import refusal
+from ..read.instance import read_instance
+from ..read.weights import MAXIMISE, MINIMISE
+from ..search.incumbent import Incumbent
+from ..search.tree import Search
+from .dispatch import dispatchable
+
+__all__ = ["max_weight_exact_matching", "min_weight_exact_matching"]
+
+
+@dispatchable
+def max_weight_exact_matching(
+    G: Any,
+    k: int,
+    color: Any = "color",
+    red: Any = "red",
+    weight: Any = "weight",
+    *,
+    epsilon: float = 0.0,
+    time_limit: float | None = None,
+    progress: bool = False,
+    backend: str | None = None,
+) -> Matching:
+    """Find the heaviest perfect matching with exactly k red edges.
+
+    Parameters
+    ----------
+    {G}
+    k : int
+        The number of red edges.
+    {colors}
+    {weight}
+    {epsilon}
+    {time_limit}
+    {progress}
+    {backend}
+
+    Returns
+    -------
+    Matching
+        Its `value` is its total weight.
+
+    Raises
+    ------
+    NoExactMatching
+        Always as a proof, with the reason.
+    NoPerfectMatching
+    TimeLimitExceeded
+        If the time is up before any matching with k red edges is found.
+
+    See Also
+    --------
+    optimal_matching : for ranges, several quotas, and matchings that need not be perfect.
+
+    Notes
+    -----
+    Runs a complete search, whose worst case is exponential.
+
+    Examples
+    --------
+    >>> G = nx.complete_graph(4)
+    >>> M = nx_tkpm.max_weight_exact_matching(
+    ...     G, 2, color=lambda u, v, data: (u + v) % 2, red=1, weight=lambda u, v, data: u * v
+    ... )
+    >>> sorted(M), M.value
+    ([(0, 1), (2, 3)], 6)
+    """
+    return _best(G, k, (color, red), weight, MAXIMISE, epsilon, time_limit, progress)
+
+
+@dispatchable
+def min_weight_exact_matching(
+    G: Any,
+    k: int,
+    color: Any = "color",
+    red: Any = "red",
+    weight: Any = "weight",
+    *,
+    epsilon: float = 0.0,
+    time_limit: float | None = None,
+    progress: bool = False,
+    backend: str | None = None,
+) -> Matching:
+    """Find the lightest perfect matching with exactly k red edges.
+
+    Parameters
+    ----------
+    {G}
+    k : int
+        The number of red edges.
+    {colors}
+    {weight}
+    {epsilon}
+    {time_limit}
+    {progress}
+    {backend}
+
+    Returns
+    -------
+    Matching
+        Its `value` is its total weight.
+
+    Raises
+    ------
+    NoExactMatching
+        Always as a proof, with the reason.
+    NoPerfectMatching
+    TimeLimitExceeded
+        If the time is up before any matching with k red edges is found.
+
+    See Also
+    --------
+    optimal_matching : for ranges, several quotas, and matchings that need not be perfect.
+
+    Notes
+    -----
+    Runs a complete search, whose worst case is exponential.
+
+    Examples
+    --------
+    >>> G = nx.complete_graph(4)
+    >>> M = nx_tkpm.min_weight_exact_matching(
+    ...     G, 2, color=lambda u, v, data: (u + v) % 2, red=1, weight=lambda u, v, data: u * v
+    ... )
+    >>> sorted(M), M.value
+    ([(0, 3), (1, 2)], 2)
+    """
+    return _best(G, k, (color, red), weight, MINIMISE, epsilon, time_limit, progress)
+
+
+def _best(
+    G: Any,
+    k: int,
+    colors: tuple[Any, Any],
+    weight: Any,
+    sense: int,
+    epsilon: float,
+    time_limit: float | None,
+    progress: bool,
+) -> Matching:
+    k, epsilon = natural_number("k", k), relative_gap(epsilon)
+    with Run(time_limit, progress) as run:
+        instance = read_instance(G, run, weight, sense, colors, epsilon)
+        model = Model.of(instance.graph, instance.weights.scaled).with_row(instance.red, k, k)
+        best = Incumbent.of(model, run, epsilon)
+        coloring = cache(lambda: Coloring(instance.graph, instance.red, run))
+
+        def result() -> Matching | None:
+            return (
+                None if best.edges is None else instance.result(best.edges, best.bound, "auto", run)
+            )
+
+        def find_witness() -> None:
+            """Without the weights, local search and congruences get further."""
+            witness = coloring().find(k)
+            best.limit(best.cutoff) if witness is None else best.offer(witness)
+
+        run.so_far = result
+        with best.until_time_is_up():
+            Search(model, best, run, rescue=find_witness).solve()
+        if (M := result()) is not None:
+            return M
+        instance.perfect(coloring().first)
+        raise refusal(coloring(), k, instance)

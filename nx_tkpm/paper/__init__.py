@@ -1,0 +1,1 @@
+"""The algorithms of El Maalouly and Lakis."""

@@ -1,0 +1,71 @@
+"""Algorithm 3 for top-k: the separator recursion, with Algorithm 1 as its base case."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ..structure.prototype import Prototype
+from .blowup import TopK
+from .neighborhood_diversity import improvements
+from .separator_cost import refuse_if_hopeless
+from .separators import Objective, Recursion
+from .tables import Table, edges_of
+from .tuples import count_tuples
+
+
+def optimise(problem: TopK) -> None:
+    blowup, weights, k, best, run = (
+        problem.blowup,
+        problem.weights,
+        problem.k,
+        problem.best,
+        problem.run,
+    )
+    graph, blob, prototype = blowup.graph, blowup.blob, blowup.prototype
+
+    def edge(e: int) -> Table:
+        return {0: (0, e), 1: (weights[e], e)}
+
+    def counts_for(size: int) -> range:
+        """The parts of k that so many nodes may hold, given the size of the rest."""
+        return range(max(0, k - (graph.n - size) // 2), min(k, size // 2) + 1)
+
+    @cache
+    def restricted(blobs: tuple[int, ...]) -> Prototype:
+        """Base cases on the same blobs share a prototype, and what it has learnt."""
+        among = np.isin(np.arange(len(prototype.sizes)), blobs)
+        return Prototype(
+            prototype.bands.induced(among)[0], prototype.sizes[among], prototype.clique[among]
+        )
+
+    def base(nodes: list[int]) -> Table:
+        blobs, labels, sizes = np.unique(
+            blob[sorted(nodes)], return_inverse=True, return_counts=True
+        )
+        shape = replace(restricted(tuple(blobs.tolist())), sizes=sizes)
+        if shape.obstacle(sizes, run):
+            return {}
+        part, names = graph.induced(graph.flags(nodes))
+        own_weights, own_blobs = weights.take(names), labels.astype(np.int32)
+        table: Table = {}
+        for count in counts_for(len(nodes)):
+            *_, solver = improvements(part, own_weights, own_blobs, shape, count, run)
+            assert solver.value is not None
+            table[count] = solver.value, names[solver.extension()]
+        return table
+
+    def base_work(sizes: list[int]) -> float:
+        """The tuples of the costliest count, each at about a thousand steps of the recursion."""
+        count = k if sum(sizes) == graph.n else min(k, sum(sizes) // 4)
+        return 1000 * count_tuples(sizes, 2 * count)
+
+    threshold = math.sqrt(graph.n // 2)  # the paper's n is half the number of nodes
+    recursion = Recursion(graph, blowup.places(run), Objective(k, edge, base), threshold, run)
+    if not run.limited:
+        refuse_if_hopeless(recursion, base_work)
+    for table in recursion.tables():
+        if k in table:
+            best.offer(edges_of(table[k][1]))
+    best.limit(best.value)

@@ -1,0 +1,34 @@
+"""Algorithm 1: guess how many nodes of each type the k heaviest edges cover."""
+
+from collections.abc import Iterator
+
+from .._kernel import Integers
+from ..core.graph import Graph, Nodes
+from ..core.run import Run
+from ..structure.prototype import Prototype
+from .blowup import TopK
+from .tuples import blocks, count_tuples, refuse_if_hopeless
+from .type_counts import TypeCounts
+
+
+def improvements(
+    graph: Graph, weights: Integers, blob: Nodes, prototype: Prototype, k: int, run: Run
+) -> Iterator[TypeCounts]:
+    """Yield whenever k edges that extend to a perfect matching are the heaviest so far."""
+    solver = TypeCounts(graph, weights, blob, prototype, k, run)
+    # A blob may hold both ends of an edge, so its count runs to 2k, not to the paper's k.
+    choices = [range(cap + 1) for cap in solver.caps.tolist()]
+    for block in blocks(choices, 2 * k, 2 * k, run):
+        for counts in solver.promising(block):
+            if solver.solve(counts):
+                yield solver
+
+
+def optimise(problem: TopK) -> None:
+    blowup, k, best, run = problem.blowup, problem.k, problem.best, problem.run
+    prototype = blowup.prototype
+    if not run.limited:
+        refuse_if_hopeless("neighborhood_diversity", count_tuples(prototype.sizes.tolist(), 2 * k))
+    for solver in improvements(blowup.graph, problem.weights, blowup.blob, prototype, k, run):
+        best.offer(solver.extension())
+    best.limit(best.value)

@@ -1,0 +1,231 @@
+"""The one way in from a caller's graph, and the way back out to a Matching."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._kernel import Solver
+from ..core.errors import NoPerfectMatching, a_few, plural
+from ..core.graph import Edges, Graph, Mask, firsts
+from ..core.matching import Matching
+from ..core.run import Run
+from . import slips
+from .aligned import entries_at, is_aligned, is_frame
+from .colors import red_edges, red_entries
+from .graphs import read_networkx
+from .matrices import is_matrix, read_matrix, read_pattern
+from .numbers import to_float
+from .source import ATTRIBUTES, Request, Source
+from .tables import Pairs
+from .weights import MAXIMISE, Scaling, Values, Weights, from_array, packed
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A graph without its loops, hidden edges and forbidden pairs."""
+
+    source: Source
+    weights: Weights
+    flags: list[Mask] = field(default_factory=list)  # by edge: the red ones, or those of each quota
+    colors: list[Any] = field(default_factory=list)  # for messages: the colours that occur,
+    had_red: bool = False  # and whether any edge was red, forbidden ones included
+
+    @property
+    def nodes(self) -> Sequence[Any]:
+        return self.source.nodes
+
+    @property
+    def graph(self) -> Graph:
+        return self.source.graph
+
+    @property
+    def red(self) -> Mask:
+        return self.flags[0]
+
+    def without_dominated(self) -> "Instance":
+        """Of parallel edges with the same flags, only the best."""
+        if self.source.keys is None:
+            return self
+        kept = firsts(self.weights.scaled.descending(), self.graph.keys(), *self.flags)
+        source, flags = self.source.spanning(kept), [row[kept] for row in self.flags]
+        return replace(self, source=source, weights=self.weights.take(kept), flags=flags)
+
+    def result(
+        self,
+        edges: Edges,
+        bound: int,
+        method: str,
+        run: Run,
+        k: int | None = None,
+        known: Any = None,
+    ) -> Matching:
+        """The matching, valued by its k heaviest edges. `bound` is on the scaled weights."""
+        value, limit, optimal = self.weights.verdict(edges, bound, k)
+        stats = {"matchings": 0, **run.stats}
+        return self.matching(
+            edges, known, value=value, bound=limit, optimal=optimal, method=method, stats=stats
+        )
+
+    def matching(self, edges: Edges, known: Any = None, **attributes: Any) -> Matching:
+        """`known` may hold the pair of each edge, in an array of objects."""
+        source, graph = self.source, self.graph
+        edges = edges[np.argsort(graph.spanning(edges).keys(), kind="stable")]
+        pairs = source.pairs(edges) if known is None else known[edges].tolist()
+        M = Matching(pairs, **attributes)
+        if (keys := source.keys) is not None:
+            pairs = [(*pair, keys[e]) for pair, e in zip(pairs, edges.tolist(), strict=True)]
+        M.edges, M._weights = tuple(pairs), tuple(self.weights.values(edges))
+        M.unmatched = frozenset(source.names(np.flatnonzero(~graph.ends(edges))))
+        return M
+
+    def perfect(self, solver: Solver) -> Edges:
+        """The edges of a perfect matching, or NoPerfectMatching with the solver's proof."""
+        if not solver.feasible:
+            proof = solver.certificate()
+            raise no_perfect_matching(self.nodes, proof.labels(), proof.parts())
+        return solver.edges()
+
+
+def no_perfect_matching(nodes: Sequence[Any], labels: Any, parts: Any) -> NoPerfectMatching:
+    """`labels` is 1 on the barrier and -1 on the odd components, which `parts` tells apart."""
+    barrier = [nodes[x] for x in np.flatnonzero(labels > 0).tolist()]
+    cut_off = np.flatnonzero(labels < 0)
+    _, first, sizes = np.unique(parts[cut_off], return_index=True, return_counts=True)
+    stranded = [nodes[x] for x in cut_off[first[np.lexsort((first, sizes))]].tolist()]
+    odd = f"{plural(len(stranded), 'component')} with an odd number of nodes"
+    left = f"so at least {plural(len(stranded) - len(barrier), 'node')} must stay unmatched"
+    if barrier:
+        reason = (
+            f"removing {plural(len(barrier), 'node')} ({a_few(barrier)}) leaves {odd} (those "
+            f"of {a_few(stranded)}). Each needs a partner among the removed, {left}"
+        )
+    elif len(stranded) == 1 and len(cut_off) == len(nodes):
+        reason = f"it has an odd number of nodes ({len(nodes)}), {left}, such as {stranded[0]!r}"
+    else:
+        reason = f"it has {odd} (those of {a_few(stranded)}), {left}"
+    way_out = 'optimal_matching(..., size="largest") pairs as many as it can'
+    return NoPerfectMatching(f"the graph has no perfect matching: {reason}. {way_out}", barrier)
+
+
+def read(G: Any, requests: list[Request], run: Run) -> Source:
+    if isinstance(G, nx.Graph):
+        return read_networkx(G, requests, run)
+    if isinstance(G, Pairs):
+        return G.read(requests, run)
+    if is_matrix(G):
+        return read_matrix(G, requests)
+    kind = type(G).__name__
+    if isinstance(G, np.ndarray | list | tuple) or is_frame(G):
+        raise TypeError(
+            f"expected a graph or a sparse matrix, not {kind}, which is ambiguous. Pass "
+            "nx_tkpm.from_pairwise(D) for a square table of weights, from_bipartite(C) to pair its "
+            "rows with its columns, or from_points(X) for rows of coordinates"
+        )
+    raise TypeError(
+        f"expected a networkx graph, a scipy sparse array, or a GraphBLAS matrix or graph, not {kind}"
+    )
+
+
+def read_structure(G: Any, run: Run) -> Source:
+    """The edges alone; they may be repeated."""
+    return read_pattern(G) if is_matrix(G) else read(G, [], run)
+
+
+class Reading:
+    """A graph with the edge values that a call's arguments ask for, read in one pass.
+
+    Each argument is the name of an attribute, a function ``(u, v, data)``, or a matrix.
+    """
+
+    def __init__(self, G: Any, run: Run, weight: Any, others: Sequence[Request] = ()) -> None:
+        self.G, self.run, self.weight = G, run, weight
+        wanted = [*others, *([] if weight is None else [Request(weight, 1, numeric=True)])]
+        self._requests = [
+            ATTRIBUTES if callable(request.key) else request
+            for request in wanted
+            if not is_aligned(request.key)
+        ]
+        self._requests = list(dict.fromkeys(self._requests))
+        self.source = read(G, self._requests, run)
+
+    @cached_property
+    def attributes(self) -> list[Any]:
+        """Each edge's dict. It may take a second pass, so this is for slips and errors."""
+        if ATTRIBUTES in self._requests:
+            return self.column(ATTRIBUTES)[0]  # type: ignore[no-any-return]
+        return read(self.G, [ATTRIBUTES], self.run).columns[0][0]  # type: ignore[no-any-return]
+
+    def column(self, request: Request) -> tuple[Any, int]:
+        return self.source.columns[self._requests.index(request)]
+
+    def values(self, request: Request, what: str, gaps_mean: str) -> Any:
+        """The argument's value for each edge. An attribute must be on at least one edge."""
+        key, m = request.key, self.source.graph.m
+        if is_aligned(key):
+            return entries_at(self.source, key, what)
+        if callable(key):
+            return self.source.apply(key, self.attributes, self.run)
+        values, found = self.column(request)
+        if m and not found:
+            hint = "pass a second matrix or a function instead"
+            if isinstance(self.G, nx.Graph):
+                hint = slips.describe_attributes(self.attributes)
+            raise ValueError(f"no edge has the {what} attribute {key!r}; {hint}")
+        if found < m:
+            slips.warn_of_gaps(self.G, self.attributes, key, gaps_mean)
+        return values
+
+    def weights(self, sense: int) -> Values:
+        """Hidden edges get the infinity that forbids them."""
+        weight, m = self.weight, self.source.graph.m
+        if weight is None:
+            return np.ones(m, np.int64)
+        if callable(weight) and not is_aligned(weight):  # a GraphBLAS matrix is callable
+            listed = self.source.apply(weight, self.attributes, self.run)
+            return packed([-sense * np.inf if x is None else x for x in listed])
+        if is_aligned(weight):
+            entries = entries_at(self.source, weight, "weight")
+            if np.ma.is_masked(entries):
+                entries = np.ma.filled(entries.astype(object), -sense * np.inf)
+            return from_array(np.asarray(entries))
+        values, found = self.column(Request(weight, 1, numeric=True))
+        if found < m and not slips.warn_of_gaps(self.G, self.attributes, weight, "counts as 1"):
+            if not found:
+                used = [request.key for request in self._requests]
+                slips.warn_of_no_weights(self.attributes, weight, used)
+        return values  # type: ignore[no-any-return]
+
+    def instance(
+        self, sense: int, flags: list[Mask], epsilon: float = 0.0, most_pairs: int | None = None
+    ) -> Instance:
+        source, run = self.source, self.run
+        most_pairs = source.graph.n // 2 if most_pairs is None else most_pairs
+        scaling = Scaling(sense, source.name_edge, most_pairs, run, keep_ratios=epsilon > 0)
+        weights, allowed = scaling.apply(self.weights(sense))
+        run.unscale = lambda amount: to_float(weights.unscaled(amount))
+        if allowed is None:
+            return Instance(replace(source, columns=[]), weights, flags)
+        return Instance(source.spanning(allowed), weights, [row[allowed] for row in flags])
+
+
+def read_instance(
+    G: Any,
+    run: Run,
+    weight: Any = None,
+    sense: int = MAXIMISE,
+    coloring: tuple[Any, Any] | None = None,
+    epsilon: float = 0.0,
+) -> Instance:
+    """Read and check the weights, and the colours if `coloring` is the pair (color, red)."""
+    if coloring is None:
+        return Reading(G, run, weight).instance(sense, [], epsilon)
+    color, red = coloring
+    reading = Reading(G, run, weight, [Request(color)])
+    values = reading.values(Request(color), "colour", "is not red")
+    flags, colors = red_entries(values, red) if is_aligned(color) else red_edges(values, red)
+    instance = reading.instance(sense, [flags], epsilon)
+    return replace(instance, colors=colors, had_red=bool(flags.any()))

@@ -1,0 +1,57 @@
+"""Warnings for when an attribute is missing in a way that looks like a slip."""
+
+from collections.abc import Collection
+from itertools import chain
+from typing import Any
+
+from ..core.errors import a_few, plural, warn
+from .colors import spelling
+from .numbers import is_number
+
+_NAMES_EXAMINED = 20  # a graph with more attributes than this has no telling one
+
+
+def attribute_names(data: list[Any]) -> list[Any]:
+    return list(dict.fromkeys(chain.from_iterable(data)))
+
+
+def describe_attributes(data: list[Any], owners: str = "edges") -> str:
+    names = attribute_names(data)
+    return f"the {owners} have {a_few(names) if names else 'no attributes'}"
+
+
+def warn_of_gaps(G: Any, data: list[Any], key: Any, meaning: str, owner: str = "edge") -> bool:
+    """Warn if those that lack the key have it under another spelling, or by a file's default."""
+    lacking = [attributes for attributes in data if key not in attributes]
+    have = "has" if len(lacking) == 1 else "have"
+    fact = f"{plural(len(lacking), owner)} {have} no attribute {key!r}, which {meaning}"
+    defaults = getattr(G, "graph", {}).get(f"{owner}_default")
+    if near := [name for name in attribute_names(lacking) if spelling(name) == spelling(key)]:
+        example = next(attributes[near[0]] for attributes in lacking if near[0] in attributes)
+        warn(f"{fact}, but there are values such as {example!r} under {a_few(near)}")
+    elif lacking and isinstance(defaults, dict) and key in defaults:
+        warn(
+            f'{fact}; the default {defaults[key]!r} in G.graph["{owner}_default"] is not applied. '
+            f"Set it on those {owner}s if it should be"
+        )
+    else:
+        return False
+    return True
+
+
+def warn_of_no_weights(data: list[Any], key: Any, used: Collection[Any]) -> None:
+    """No edge has the weight. `used` are the attributes that the call reads as something else."""
+    names = [name for name in attribute_names(data)[:_NAMES_EXAMINED] if name not in used]
+    numeric = []
+    for name in names:
+        by_type = {type(value := attributes.get(name)): value for attributes in data}
+        if any(map(is_number, by_type.values())):
+            numeric.append(name)
+    fact = f"no edge has the attribute {key!r}, so every edge weighs 1"
+    if numeric:
+        warn(
+            f"{fact}, but there are numbers under {a_few(numeric)}; pass one of these as "
+            "`weight`, or None for equal weights"
+        )
+    elif key != "weight":
+        warn(f"{fact}; {describe_attributes(data)}. Pass weight=None for equal weights")

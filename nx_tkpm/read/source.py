@@ -1,0 +1,72 @@
+"""What the readers of the various kinds of graph have in common."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.graph import Edges, Graph, Mask
+from ..core.run import Run
+
+
+class Request(NamedTuple):
+    """An edge attribute to read. The key ``...`` asks for the attribute dicts themselves."""
+
+    key: Any
+    default: Any = None
+    numeric: bool = False  # if so, an int64 or float64 array is welcome
+
+
+ATTRIBUTES = Request(...)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A graph as read: for each request, its values and the number of edges that had its key."""
+
+    nodes: Sequence[Any]
+    graph: Graph
+    columns: list[tuple[Any, int]]
+    keys: list[Any] | None = None  # of a multigraph's edges
+    # By node: its place in ``list(G)``, which is what positional arguments mean; None if the same.
+    places: Edges | None = None
+    split: int | None = None  # of a table with two sides: the number of its rows
+
+    def spanning(self, edges: Edges | Mask) -> "Source":
+        """Without the other edges, and without the columns."""
+        keys = self.keys and [self.keys[e] for e in np.arange(self.graph.m)[edges].tolist()]
+        return replace(self, graph=self.graph.spanning(edges), columns=[], keys=keys)
+
+    def as_listed(self) -> "Source":
+        """With the nodes numbered in the order of ``list(G)``."""
+        if self.places is None:
+            return self
+        nodes = [self.nodes[x] for x in np.argsort(self.places).tolist()]
+        u, v = np.sort([self.places[self.graph.u], self.places[self.graph.v]], axis=0)
+        return replace(self, nodes=nodes, graph=Graph.from_ends(len(nodes), u, v), places=None)
+
+    def names(self, numbers: Any) -> list[Any]:
+        """The caller's nodes with these numbers."""
+        if isinstance(self.nodes, range) and self.nodes == range(len(self.nodes)):
+            return list(numbers.tolist())
+        return list(map(self.nodes.__getitem__, numbers.tolist()))
+
+    def pairs(self, edges: Edges) -> list[tuple[Any, Any]]:
+        ends = self.names(self.graph.u[edges]), self.names(self.graph.v[edges])
+        return list(zip(*ends, strict=True))
+
+    def name_edge(self, edge: int) -> str:
+        (pair,) = self.pairs(np.array([edge]))
+        return repr(pair if self.keys is None else (*pair, self.keys[edge]))
+
+    def apply(self, function: Callable[..., Any], attributes: list[Any], run: Run) -> list[Any]:
+        """``function(u, v, data)`` of each edge."""
+        nodes, results = self.nodes, []
+        for a, b, data in zip(
+            self.graph.u.tolist(), self.graph.v.tolist(), attributes, strict=True
+        ):
+            results.append(function(nodes[a], nodes[b], data))
+            if len(results) % 16 == 0:
+                run.check()
+        return results

@@ -1,0 +1,139 @@
+"""Saying which rules clash, in a model that is proven to have no solution."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._kernel import Integers
+from ..core.blossom import solve
+from ..core.errors import TimeLimitExceeded, a_few, listing, plural
+from ..core.model import Model
+from ..core.run import Run
+from .incumbent import Incumbent
+from .tree import OutOfEffort, Search
+
+_EFFORT = 60  # subproblems for each question; one that stays open only makes the message longer
+
+
+def short_nodes(nodes: Sequence[Any], labels: Any, least: Any) -> str:
+    """Why the capacities cannot be met. `labels` are those of the kernel's barrier."""
+    short = [nodes[x] for x in np.flatnonzero((labels < 0) & (least > 0)).tolist()]
+    partners = [nodes[x] for x in np.flatnonzero(labels > 0).tolist()]
+    who = f"{a_few(short)} cannot {'all ' * (len(short) > 1)}" if short else "the nodes cannot all "
+    why = "too few pairs are possible among them, or the places add up to an odd number"
+    if partners:
+        why = f"they compete for too few places at {a_few(partners)}"
+    return f"{who}get as many pairs as `capacity` or `size` requires: {why}"
+
+
+class Diagnosis:
+    """`names[i]` is what the pairs of row i are called."""
+
+    def __init__(self, model: Model, nodes: Sequence[Any], names: Sequence[str], run: Run) -> None:
+        self.model = replace(model, weights=Integers.zeros(model.graph.m))
+        self.nodes, self.names, self.run = nodes, names, run
+
+    def explain(self) -> str:
+        model = self.model
+        counts = [i for i in range(len(model.low)) if i or not model.is_any_size]
+        message = self._together(counts, model)
+        with suppress(TimeLimitExceeded):
+            if (reason := self._capacities()) is not None:
+                return reason
+            # Drop each rule without which there is still no solution.
+            for count in list(counts):
+                rest = [i for i in counts if i != count]
+                if rest and self._extreme(self._keeping(model, rest), None, 1).settled_without:
+                    counts = rest
+            free = replace(model, least=np.zeros_like(model.least))
+            if (
+                model.least.any()
+                and self._extreme(self._keeping(free, counts), None, 1).settled_without
+            ):
+                model = free
+            message = self._together(counts, model)
+            message = self._reach(counts, model) or message
+        return message
+
+    def _capacities(self) -> str | None:
+        model = self.model
+        if model.multi:  # parallel edges are one pair
+            model = model.spanning(np.unique(model.graph.keys(), return_index=True)[1])
+        degrees = model.graph.degrees()
+        for x in np.flatnonzero(degrees < model.least)[:1].tolist():
+            return (
+                f"{self.nodes[x]!r} has {plural(degrees[x], 'possible partner')}, fewer than the "
+                "pairs that `capacity` or `size` requires of it"
+            )
+        solver = model.solver()
+        if solve(solver, model.weights, self.run):
+            return None
+        return short_nodes(self.nodes, solver.certificate().labels(), model.least)
+
+    @staticmethod
+    def _keeping(model: Model, counts: Sequence[int]) -> Model:
+        """The model with only these counts restricted."""
+        for i in set(range(len(model.low))) - set(counts):
+            model = model.with_range(i, 0, model.most_pairs)
+        return model
+
+    def _extreme(self, model: Model, count: int | None, sign: int) -> Incumbent:
+        """The most (or with sign -1, the negated fewest) that a count can be; without one, any solution."""
+        if count is not None:
+            row = model.rows[count - 1] if count else np.ones(model.graph.m)
+            model = replace(model, weights=Integers.from_array(sign * row.astype(np.int64)))
+        best = Incumbent.of(model)
+        with suppress(OutOfEffort):
+            Search(model, best, self.run, effort=_EFFORT).solve()
+        return best
+
+    def _rule(self, count: int) -> str:
+        low, high = self.model.low[count], self.model.high[count]
+        if low == high:
+            amount = f"exactly {low:,}"
+        elif low and high < self.model.most_pairs:
+            amount = f"{low:,} to {high:,}"
+        else:
+            amount = f"at least {low:,}" if low else f"at most {high:,}"
+        return f"{amount} {self.names[count - 1]}" if count else f"{amount} pairs in all (`size`)"
+
+    def _given(self, counts: Sequence[int], model: Model) -> list[str]:
+        compulsory = ["the pairs that `capacity` or `size` requires of each node"] * bool(
+            model.least.any()
+        )
+        return [*map(self._rule, counts), *compulsory]
+
+    def _together(self, counts: Sequence[int], model: Model) -> str:
+        return f"no matching has {listing(self._given(counts, model)) or 'these capacities'}"
+
+    def _reach(self, counts: Sequence[int], model: Model) -> str | None:
+        """What the last rule's count can be under the others."""
+        *others, count = counts
+        low, high = model.low[count], model.high[count]
+        rest = self._keeping(model, others)
+        given = (
+            f"with {listing(self._given(others, model))}, " if others or model.least.any() else ""
+        )
+        subject = self.names[count - 1] if count else "formed"
+        most, fewest = (self._extreme(rest, count, sign) for sign in (1, -1))
+        if most.edges is None or fewest.edges is None:
+            return None
+        if most.bound < low:
+            required = (
+                f"{low:,} {'is' if low == 1 else 'are'} required{'' if count else ' by `size`'}"
+            )
+            return f"{given}at most {plural(most.bound, 'pair')} can be {subject}, but {required}"
+        if -fewest.bound > high:
+            allowed = (
+                f"{high:,} {'is' if high == 1 else 'are'} allowed{'' if count else ' by `size`'}"
+            )
+            return f"{given}at least {plural(-fewest.bound, 'pair')} must be {subject}, but at most {allowed}"
+        below = self._extreme(rest.with_range(count, 0, low - 1), count, 1)
+        above = self._extreme(rest.with_range(count, high + 1, model.most_pairs), count, -1)
+        reached = [abs(best.value) for best in (below, above) if best.edges is not None]
+        if not reached:
+            return None
+        return f"{given}no matching has {self._rule(count)}; {a_few(reached)} can be reached"

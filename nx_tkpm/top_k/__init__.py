@@ -1,1 +1,0 @@
-"""Top-k perfect matching: the public functions, and a file for each algorithm."""

@@ -1,0 +1,154 @@
+"""optimal_matching and ranked_matchings under random mixtures of all the rules."""
+
+import itertools
+import random
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+import nx_tkpm
+from nx_tkpm.search import tree
+
+import families
+import oracles
+import rules
+
+
+def small_problem(rng):
+    n = rng.randint(2, 9)
+    return rules.random_problem(rng, n, rng.randint(1, 13), multi=rng.random() < 0.25)
+
+
+def assert_best(problem):
+    solutions = problem.solutions()
+    if not solutions:
+        with pytest.raises(nx_tkpm.NoFeasibleMatching):
+            nx_tkpm.optimal_matching(problem.G, **problem.arguments, top=problem.top)
+        return None
+    M = nx_tkpm.optimal_matching(problem.G, **problem.arguments, top=problem.top)
+    assert problem.allows(M.edges)
+    assert problem.size != "largest" or len(M) == len(solutions[0])
+    assert problem.score(M.edges) == problem.score(solutions[0])
+    assert (M.value, M.bound, M.optimal) == (problem.score(M.edges)[0], M.value, True)
+    assert M.unmatched == set(problem.G) - {x for pair in M for x in pair}
+    return M
+
+
+def assert_as_milp(problem):
+    expected = problem.by_milp()
+    if expected is None:
+        with pytest.raises(nx_tkpm.NoFeasibleMatching):
+            nx_tkpm.optimal_matching(problem.G, **problem.arguments)
+        return {}
+    M = nx_tkpm.optimal_matching(problem.G, **problem.arguments)
+    assert problem.allows(M.edges)
+    assert (M.value, M.optimal) == (expected[1], True)
+    assert problem.size == "any" or len(M) == expected[0]
+    return M.stats
+
+
+@pytest.fixture(params=["all", "branching", "tables", "exchanges", "shrinking"])
+def means(request, monkeypatch):
+    """Each short cut of the search has to get small problems right when it is the only one."""
+    if request.param in ("branching", "tables"):
+        monkeypatch.setattr(tree, "repair", lambda *_: ([], False))
+    if request.param in ("branching", "exchanges"):
+        monkeypatch.setattr(tree, "tabulated", lambda *_: None)
+    if request.param != "all":
+        monkeypatch.setattr(tree.Search, "_walk", lambda *_: None)
+        monkeypatch.setattr(tree, "_FIRST_OPTIONS", 1)
+    if request.param == "shrinking":
+        monkeypatch.setattr(tree, "_LARGE", 0)
+    return request.param
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_totals_against_brute_force(seed, means):
+    rng = random.Random(f"{seed}{means}")
+    assert sum(assert_best(small_problem(rng)) is not None for _ in range(150)) > 50
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_top_against_brute_force(seed, means):
+    rng = random.Random(f"{seed}{means}")
+    for _ in range(100):
+        problem = small_problem(rng)
+        problem.top = rng.randint(0, 4)
+        assert_best(problem)
+
+
+@pytest.mark.parametrize(
+    "factor", [2**70 + 1, Fraction(3**300, 7), 2**2500], ids=["70", "475", "2500"]
+)
+def test_wide_weights_against_brute_force(factor):
+    rng = random.Random(0)
+    for _ in range(40):
+        problem = small_problem(rng)
+        problem.top = rng.choice([None, None, 2])
+        for *_, data in problem.G.edges(data=True):
+            data["weight"] = data["weight"] * factor + rng.randint(0, 3)
+        assert_best(problem)
+
+
+def test_middle_sizes_against_milp(means):
+    rng, searched = random.Random(means), 0
+    for _ in range(25):
+        n = rng.randint(16, 40)
+        problem = rules.random_problem(rng, n, n * rng.choice([2, 3, 6]), quotas=4)
+        searched += "subproblems" in assert_as_milp(problem)
+    assert searched
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dense_graphs_with_capacities_against_milp(seed):
+    """The core, the lazy copies and the lazy links all have to be priced."""
+    rng = random.Random(seed)
+    for _ in range(6):
+        problem = rules.random_problem(rng, 50, 700, quotas=1)
+        for x in rng.sample(list(problem.G), 12):
+            problem.capacity[x] = rng.choice([(0, 12), (7, 9), (5, 5), (0, 10**9)])
+        problem.size = rng.choice(["any", "largest", 40])
+        assert_as_milp(problem)
+
+
+def test_a_huge_capacity_costs_nothing():
+    G = nx.complete_bipartite_graph(3, 3000)
+    M = nx_tkpm.optimal_matching(
+        G, lambda u, v, d: -((u - v) % 3), maximize=True, capacity=dict.fromkeys(range(3), 10**9)
+    )
+    assert (len(M), M.value) == (3000, 0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ranking_against_enumeration(seed, monkeypatch):
+    monkeypatch.setattr("nx_tkpm.search.ranking._FIRST_OPTIONS", [1, 32][seed % 2])
+    rng = random.Random(seed)
+    for _ in range(60):
+        problem = small_problem(rng)
+        solutions = problem.solutions()
+        found = list(
+            itertools.islice(nx_tkpm.ranked_matchings(problem.G, **problem.arguments), 150)
+        )
+        assert [M.value for M in found] == [problem.score(M)[1] for M in solutions[:150]]
+        assert len({frozenset(M.edges) for M in found}) == len(found)
+        for M in found:
+            assert problem.allows(M.edges)
+            assert problem.score(M.edges)[1] == M.value
+            assert (M.bound, M.optimal) == (found[0].value, M.value == found[0].value)
+
+
+@pytest.mark.parametrize("kind", ["uniform", "ties"])
+def test_ranking_a_larger_graph_against_enumeration(kind):
+    G = families.weigh(random.Random(0), nx.complete_graph(10), kind)
+    values = [M.value for M in nx_tkpm.ranked_matchings(G, maximize=False, size="perfect")]
+    assert values == sorted(oracles.top_k(G, M) for M in oracles.matchings(G))
+
+
+def test_ranking_is_lazy_among_countless_ties():
+    found = list(
+        itertools.islice(nx_tkpm.ranked_matchings(families.grid(40, 40), maximize=True), 50)
+    )
+    assert len(set(found)) == 50
+    assert {len(M) for M in found} == {800}
+    assert found[-1].stats["matchings"] < 500
