@@ -12,7 +12,7 @@ from ..exact.reasons import refusal
 from ..read.instance import read_instance
 from ..read.weights import MAXIMISE, MINIMISE
 from ..search.incumbent import Incumbent
-from ..search.tree import Search
+from ..search.descent import Search
 from .dispatch import dispatchable
 
 __all__ = ["max_weight_exact_matching", "min_weight_exact_matching"]

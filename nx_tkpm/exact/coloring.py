@@ -17,7 +17,7 @@ from ..search.costs import ModelOracle
 from ..search.cycles import Counted, subset_sums, walk_between
 from ..search.incumbent import Incumbent
 from ..search.relaxation import Relaxation
-from ..search.tree import Search
+from ..search.descent import Search
 
 _NOISE = 2**20  # random weights below this rarely tie
 

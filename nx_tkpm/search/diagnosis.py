@@ -13,7 +13,8 @@ from ..core.errors import TimeLimitExceeded, a_few, listing, plural
 from ..core.model import Model
 from ..core.run import Run
 from .incumbent import Incumbent
-from .tree import OutOfEffort, Search
+from .descent import Search
+from .tree import OutOfEffort
 
 _EFFORT = 60  # subproblems for each question; one that stays open only makes the message longer
 

@@ -10,7 +10,7 @@ from ..core.model import Model, TopModel
 from ..core.run import Run
 from .incumbent import Incumbent
 from .relaxation import Probe
-from .tree import Search
+from .descent import Search
 
 
 def heaviest_ends(model: Model, k: int) -> int:

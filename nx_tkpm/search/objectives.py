@@ -11,7 +11,7 @@ from ..core.run import Run
 from .incumbent import Incumbent
 from .marks import search_marks, search_top
 from .thresholds import FairSearch, Minimiser, lower_bound
-from .tree import Search
+from .descent import Search
 
 _DENSE = 12  # edges per node, from which the kernel solves on a core
 

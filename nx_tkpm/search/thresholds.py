@@ -25,7 +25,7 @@ from ..core.model import Model
 from ..core.run import Run
 from .incumbent import Incumbent
 from .subproblem import reduction_of
-from .tree import Search
+from .descent import Search
 
 _RING = 4  # each interval reaches this many times as far from the best threshold as the one before
 _LOCATING_SOLVES = 5  # each gains about a digit of the best threshold

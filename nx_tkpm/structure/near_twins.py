@@ -29,7 +29,9 @@ def blobs_of(graph: Graph, rows: NDArray[Any], run: Run) -> Nodes | None:
         alike = blob < 0
         for matrix, degree in zip(matrices, degrees, strict=True):
             neighbours = matrix.indices[matrix.indptr[leader] : matrix.indptr[leader + 1]]
-            common = np.bincount(matrix[neighbours].indices, minlength=n)
+            lengths = degree[neighbours]
+            entries = np.repeat(matrix.indptr[neighbours] - np.cumsum(lengths) + lengths, lengths)
+            common = np.bincount(matrix.indices[entries + np.arange(len(entries))], minlength=n)
             common[neighbours] += 1  # adjacent twins have each other
             ends = degree + degree[leader]
             alike &= ends - 2 * common <= _SHARE * ends

@@ -16,7 +16,7 @@ import nx_tkpm
 from nx_tkpm import top_k_perfect_matching, type_constrained_matching
 from nx_tkpm.core.run import Run
 from nx_tkpm.paper import approximation, separators, tuples
-from nx_tkpm.search.tree import Search
+from nx_tkpm.search.descent import Search
 
 import families
 import oracles

@@ -12,7 +12,7 @@ import nx_tkpm
 from nx_tkpm.core.run import Run
 from nx_tkpm.exact.coloring import Coloring
 from nx_tkpm.paper import tables
-from nx_tkpm.search import cycles, tree
+from nx_tkpm.search import context, cycles, tree
 
 import families
 import oracles
@@ -24,15 +24,15 @@ def tabulations(request, monkeypatch):
     tabulated, attempts = tree.tabulated, []
 
     def attempt(sub, scale, limit, budget, run):
-        early = request.param == "after a restart" and budget <= 4 * tree._STEPS
+        early = request.param == "after a restart" and budget <= 4 * context.STEPS
         attempts.append(
             None if request.param == "never" or early else tabulated(sub, scale, limit, budget, run)
         )
         return attempts[-1]
 
     monkeypatch.setattr(tree, "tabulated", attempt)
-    monkeypatch.setattr(tree, "repair", lambda *_: ([], False))
-    monkeypatch.setattr(tree, "_PATIENCE", 3)
+    monkeypatch.setattr(context, "repair", lambda *_: ([], False))
+    monkeypatch.setattr(tree, "_PATIENCE", 1)
     yield attempts
     assert attempts
     assert any(attempts) == (request.param != "never")
@@ -87,7 +87,7 @@ def test_exact_matching_against_milp(monkeypatch):
 def test_branching_on_band_counts_against_milp(problem, weights, monkeypatch):
     """Some edges are missing, so the blobs are only near twins."""
     monkeypatch.setattr(tree, "_PATIENCE", 1)
-    monkeypatch.setattr(tree, "repair", lambda *_: ([], False))
+    monkeypatch.setattr(context, "repair", lambda *_: ([], False))
     monkeypatch.setattr(tree, "tabulated", lambda *_: None)
     function, oracle = {
         "top-k": (nx_tkpm.top_k_perfect_matching, oracles.milp_top_k),

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import nx_tkpm
-from nx_tkpm.search import tree
+from nx_tkpm.search import context, descent, tree
 
 import families
 import oracles
@@ -52,14 +52,14 @@ def assert_as_milp(problem):
 def means(request, monkeypatch):
     """Each short cut of the search has to get small problems right when it is the only one."""
     if request.param in ("branching", "tables"):
-        monkeypatch.setattr(tree, "repair", lambda *_: ([], False))
+        monkeypatch.setattr(context, "repair", lambda *_: ([], False))
     if request.param in ("branching", "exchanges"):
         monkeypatch.setattr(tree, "tabulated", lambda *_: None)
     if request.param != "all":
-        monkeypatch.setattr(tree.Search, "_walk", lambda *_: None)
-        monkeypatch.setattr(tree, "_FIRST_OPTIONS", 1)
+        monkeypatch.setattr(context.Relaxing, "walk", lambda *_: None)
+        monkeypatch.setattr(descent, "_FIRST_OPTIONS", 1)
     if request.param == "shrinking":
-        monkeypatch.setattr(tree, "_LARGE", 0)
+        monkeypatch.setattr(descent, "_LARGE", 0)
     return request.param
 
 
