@@ -43,6 +43,7 @@ _OTHERS = {
         "NoExactMatching",
         "TimeLimitExceeded",
     ),
+    "api.tables": ("from_pairwise", "from_bipartite", "from_points"),
     "read.rules": ("Quota",),
     "drawing": ("draw_matching", "draw_blowup"),
     "extend": ("extend_networkx",),
@@ -67,6 +68,7 @@ if _TYPE_CHECKING:
     from .api.optimal import *  # noqa: F403
     from .api.quota import *  # noqa: F403
     from .api.structure import *  # noqa: F403
+    from .api.tables import *  # noqa: F403
     from .api.top_k import *  # noqa: F403
     from .api.weighted import *  # noqa: F403
     from .core.errors import NoExactMatching as NoExactMatching

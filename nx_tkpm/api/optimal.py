@@ -20,6 +20,7 @@ from ..search.diagnosis import Diagnosis
 from ..search.objectives import Goal, heaviest, with_most_pairs
 from ..search.ranking import ranked
 from .dispatch import dispatchable
+from .unlisted import UnlistedProblem
 
 __all__ = ["optimal_matching", "ranked_matchings"]
 
@@ -101,7 +102,14 @@ def optimal_matching(
     sense, size, epsilon = _sense(maximize), _size(size), relative_gap(epsilon)
     top = None if top is None else natural_number("top", top)
     with Run(time_limit, progress) as run:
-        problem = _Problem.read(G, weight, sense, size, capacity, Quotas(quotas), run, epsilon)
+        rules = Quotas(quotas)
+        if (
+            top is None
+            and not rules.all
+            and (unlisted := UnlistedProblem.of(G, weight, sense, run))
+        ):
+            return unlisted.solve(size, *read_capacities(G, G.bare(), capacity), "auto")
+        problem = _Problem.read(G, weight, sense, size, capacity, rules, run, epsilon)
         return problem.solve(Goal(run, top, sense == MINIMISE, epsilon))
 
 
@@ -172,6 +180,7 @@ class _Problem:
     model: Model
     size: Size
     names: list[str]  # of the quotas
+    perfect: bool  # a perfect matching was asked for
 
     @classmethod
     def read(
@@ -194,6 +203,7 @@ class _Problem:
         instance = instance if every else instance.without_dominated()
         graph, multi = instance.graph, instance.source.keys is not None
         least = most if size == "perfect" else least
+        perfect = size == "perfect" and bool((most == 1).all())
         if most.max(initial=0) > 1 or size == "largest":
             # A capacity costs no more than the degree. One place beyond keeps a demand unmet.
             degrees = graph.degrees()
@@ -206,7 +216,7 @@ class _Problem:
             unlimited = max(model.most_pairs, quota.at_least)
             high = unlimited if quota.at_most is None else min(quota.at_most, unlimited)
             model = model.with_row(flags, quota.at_least, high)
-        return cls(instance, model, size, quotas.names)
+        return cls(instance, model, size, quotas.names, perfect)
 
     def solve(self, goal: Goal) -> Matching:
         instance, model, run = self.instance, self.model, goal.run
@@ -227,7 +237,7 @@ class _Problem:
                 raise
         if (M := result()) is not None:
             return M
-        if self.size == "perfect" and model.is_perfect:
+        if self.perfect:
             instance.perfect(largest_matching(model.graph, run))
         raise NoFeasibleMatching(Diagnosis(model, instance.nodes, self.names, run).explain())
 

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..core.blossom import heaviest_perfect
 from ..core.matching import Matching
 from ..core.run import Run
 from ..read.instance import read_instance
 from ..read.weights import MAXIMISE, MINIMISE
 from .dispatch import dispatchable
+from .unlisted import UnlistedProblem
 
 __all__ = ["max_weight_perfect_matching", "min_weight_perfect_matching"]
 
@@ -91,6 +94,9 @@ def min_weight_perfect_matching(
 
 def _best(G: Any, weight: Any, sense: int, time_limit: float | None) -> Matching:
     with Run(time_limit) as run:
+        if unlisted := UnlistedProblem.of(G, weight, sense, run):
+            ones = np.ones(len(G), np.int64)
+            return unlisted.solve("perfect", ones, ones, "blossom")
         instance = read_instance(G, run, weight, sense)
         weights = instance.weights.scaled
         edges = instance.perfect(heaviest_perfect(instance.graph, weights, run))

@@ -12,9 +12,6 @@ from . import matrices
 from .matrices import is_instance, is_matrix
 from .source import Source
 
-# Triangles may differ by so many roundings of their dtype, as those of np.corrcoef do.
-_ROUNDINGS = 1000
-
 
 def is_frame(value: Any) -> bool:
     return is_instance(value, "pandas", "DataFrame")
@@ -100,21 +97,27 @@ def is_blank(triangle: NDArray[Any]) -> bool:
 
 
 def differ(upper: NDArray[Any], lower: NDArray[Any]) -> NDArray[np.bool_]:
-    """Where two triangles differ by more than rounding. NaN is left to the caller."""
+    """Where two triangles differ by more than rounding: in the first two thirds of their digits."""
     hidden = np.ma.getmaskarray(upper), np.ma.getmaskarray(lower)
     known = ~(hidden[0] | hidden[1] | (is_missing(upper) & is_missing(lower)))
     a, b = np.ma.getdata(upper), np.ma.getdata(lower)
     different = known & (a != b)
     if a.dtype.kind == "f" and different.any():
         # Cancellation leaves errors that are small beside a typical entry, but not beside their own.
-        typical = np.median(np.abs(a[known & np.isfinite(a)])) if np.isfinite(a[known]).any() else 0
+        # A penalty such as 1e30 is no typical entry: it is the same in both.
+        same = np.abs(a[known & ~different & (a != 0)]).min(initial=1)
         a, b = a[different], b[different]
-        rounding = min(_ROUNDINGS * np.finfo(a.dtype).eps, 2.0**-8)
+        sizes = np.fmin(np.abs(a), np.abs(b))
         with np.errstate(over="ignore", invalid="ignore"):
-            close = np.abs(a - b) <= rounding * np.maximum(
-                np.minimum(np.abs(a), np.abs(b)), typical
+            scale = np.maximum(
+                sizes,
+                max(
+                    np.sort(sizes)[(len(sizes) - 1) // 2],
+                    same if different.sum() < known.sum() else 0,
+                ),
             )
-        different[different] = ~close
+            close = np.abs(a - b) <= float(np.finfo(a.dtype).eps) ** (2 / 3) * scale
+        different[different] = ~(close & np.isfinite(scale))
     return np.asarray(different | (hidden[0] != hidden[1]))
 
 

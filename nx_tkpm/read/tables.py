@@ -1,1 +1,246 @@
-class Pairs: ...
+"""Tables and points as graphs. They hold the caller's array, and list their edges only on demand."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _kernel
+from ..core.errors import too_much_work
+from ..core.graph import Graph, Nodes
+from ..core.run import Run
+from .aligned import condensed_places
+from .matrices import columns_of, rows_of, stored
+from .source import Request, Source
+from .weights import MINIMISE, NotANumber, refusal
+
+MEMORY_LIMIT = 2**32  # bytes, for a list of all pairs or a table of all distances
+_LISTED_BYTES = 64  # for each pair: its ends, its weight in several forms, and masks
+_ATTRIBUTE_BYTES = 300  # more, for the dict that a function is given
+_MOST_THREADS = 8  # a scan waits on memory, which more threads do not speed up
+NATIVE_METRICS = ("euclidean", "sqeuclidean", "cityblock", "chebyshev")  # in the kernel's order
+
+
+def thread_count() -> int:
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if asked.isdecimal() and int(asked) > 0:
+        return min(int(asked), 256)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
+
+
+def _check_memory(what: str, size: int, way_out: str) -> None:
+    if size > MEMORY_LIMIT:
+        raise too_much_work(f"{what} would take", size / 2**20, "MiB", MEMORY_LIMIT >> 20, way_out)
+
+
+@dataclass(frozen=True, eq=False)
+class InPlace:
+    """What the kernel prices without a list of the edges."""
+
+    source: _kernel.Source
+    largest: float  # no finite weight has a greater magnitude
+    weights: Callable[
+        [Nodes, Nodes, NDArray[np.float64]], NDArray[Any]
+    ]  # of pairs with these gains
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pairs(ABC):
+    """A graph that `from_pairwise`, `from_bipartite` or `from_points` made."""
+
+    nodes: Sequence[Any]
+    split: int | None  # with two sides: the number of nodes on the first
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __repr__(self) -> str:
+        n, split = len(self.nodes), self.split
+        return f"<{type(self).__name__} of {f'{n:,}' if split is None else f'{split:,} by {n - split:,}'} nodes>"
+
+    @property
+    def count(self) -> int:
+        """The pairs, forbidden ones included."""
+        n = len(self.nodes)
+        return n * (n - 1) // 2 if self.split is None else self.split * (n - self.split)
+
+    def bare(self, graph: Graph | None = None) -> Source:
+        """The nodes, with only these edges."""
+        graph = graph or Graph.from_ends(len(self.nodes), [], [])
+        return Source(self.nodes, graph, [], split=self.split)
+
+    def read(self, requests: list[Request], run: Run) -> Source:
+        size = _LISTED_BYTES + _ATTRIBUTE_BYTES * any(request.key is ... for request in requests)
+        way_out = "Sums of weights, with any size and capacities, need no such list; or pass a sparse matrix."
+        _check_memory(f"listing {self.count:,} pairs", self.count * size, way_out)
+        graph, values = self.entries(run)
+        return Source(self.nodes, graph, columns_of(values, requests), split=self.split)
+
+    def all_pairs(self) -> Graph:
+        """Row by row, as in ``ravel`` and ``pdist``."""
+        n, split = len(self.nodes), self.split
+        numbers = np.arange(n, dtype=np.int32)
+        if split is not None:
+            return Graph(n, np.repeat(numbers[:split], n - split), np.tile(numbers[split:], split))
+        later = [numbers[x + 1 :] for x in range(n)]
+        return Graph(n, np.repeat(numbers, numbers[::-1]), np.concatenate([numbers[:0], *later]))
+
+    @abstractmethod
+    def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
+        """The edges and their weights."""
+
+    @abstractmethod
+    def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
+        """The weights of pairs with u < v; masked where there is no edge."""
+
+    def in_place(self, sense: int, run: Run) -> InPlace | None:
+        """None if the edges have to be listed."""
+        return None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table(Pairs):
+    """With one side, the weights are the upper triangle of `values`, or all of a vector."""
+
+    values: NDArray[Any]
+    mask: NDArray[np.bool_] | None = None
+    # What `survey` found: the largest finite magnitude, and a pair of +inf and one of -inf.
+    extremes: tuple[float, tuple[int, int] | None, tuple[int, int] | None] | None = None
+
+    def kernel_source(self, negate: bool) -> _kernel.Source | None:
+        """None if the kernel cannot read the dtype."""
+        n, split, dtype = len(self.nodes), self.split, self.values.dtype
+        if not self.count or dtype.kind not in "biuf" or dtype.itemsize > 8:
+            return None
+        shape = (n, n) if split is None else (split, n - split)
+        return _kernel.Source.of_table(
+            split is not None, *shape, self.values, self.mask, negate, thread_count()
+        )
+
+    def _cells(self, u: Nodes, v: Nodes) -> tuple[Any, ...]:
+        if self.values.ndim == 1:
+            return (condensed_places(len(self.nodes), u.astype(np.int64), v.astype(np.int64)),)
+        return u, v - (self.split or 0)
+
+    def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
+        cells = self._cells(u, v)
+        return np.ma.array(self.values[cells], mask=self.mask is not None and self.mask[cells])
+
+    def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
+        graph, triangle = self.all_pairs(), self.split is None and self.values.ndim == 2
+
+        def listed(array: NDArray[Any]) -> NDArray[Any]:
+            return array[~np.tri(graph.n, dtype=bool)] if triangle else array.ravel()
+
+        if self.mask is None:
+            return graph, listed(self.values)
+        shown = ~listed(self.mask)
+        return graph.spanning(shown), listed(self.values)[shown]
+
+    def in_place(self, sense: int, run: Run) -> InPlace | None:
+        source = self.kernel_source(sense == MINIMISE)
+        if source is None or self.extremes is None:
+            return None
+        largest, above, below = self.extremes
+        if wrong := below if sense == MINIMISE else above:
+            raise refusal(sense * np.inf, sense, f"edge {tuple(self.nodes[x] for x in wrong)!r}")
+        if self.values.dtype.kind in "iu" and largest >= 2**53:  # a double would round it
+            return None
+        return InPlace(source, largest, lambda u, v, _: self.values[self._cells(u, v)])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SparseTable(Pairs):
+    matrix: Any
+
+    @property
+    def count(self) -> int:
+        return 0  # its pairs are listed already
+
+    def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
+        starts, columns, values = stored(self.matrix)
+        return Graph.from_ends(
+            len(self.nodes), rows_of(starts), columns + (self.split or 0)
+        ), values
+
+    def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
+        graph, values = self.entries(Run())
+        keys, wanted = np.append(graph.keys(), graph.n**2), Graph(graph.n, u, v).keys()
+        places = np.searchsorted(keys, wanted)
+        return np.ma.array(
+            np.append(values, values.dtype.type())[places], mask=keys[places] != wanted
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Points(Pairs):
+    sides: tuple[NDArray[Any], ...]  # one array of rows, or two
+    metric: Any
+
+    def coordinates(self) -> NDArray[np.float64]:
+        rows = self.sides[0] if len(self.sides) == 1 else np.concatenate(self.sides, dtype=float)
+        return np.ascontiguousarray(rows, np.float64)
+
+    def table(self, run: Run) -> Table:
+        from scipy.spatial.distance import cdist, pdist
+
+        way_out = (
+            f"Minimising a sum under one of the metrics {', '.join(NATIVE_METRICS)} needs none."
+        )
+        _check_memory(f"a table of {self.count:,} distances", 8 * self.count, way_out)
+        run.check()
+        if not self.count:
+            return Table(self.nodes, self.split, np.zeros(0))
+        values = (pdist if len(self.sides) == 1 else cdist)(*self.sides, self.metric)  # type: ignore[operator]
+
+        def undefined(u: int, v: int) -> Exception:
+            return NotANumber(
+                f"the {self.metric} distance of {self.nodes[u]!r} and {self.nodes[v]!r} is NaN"
+            )
+
+        return surveyed(Table(self.nodes, self.split, values), run, undefined)
+
+    def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
+        return self.table(run).entries(run)
+
+    def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
+        if self.metric not in NATIVE_METRICS:
+            return self.table(Run()).at(u, v)
+        rows = self.coordinates()
+        gaps = np.abs(rows[u] - rows[v])
+        if self.metric in ("cityblock", "chebyshev"):
+            return np.ma.array(gaps.sum(axis=1) if self.metric == "cityblock" else gaps.max(axis=1))
+        return np.ma.array((gaps**2).sum(axis=1) ** (0.5 if self.metric == "euclidean" else 1))
+
+    def in_place(self, sense: int, run: Run) -> InPlace | None:
+        if not self.count:
+            return None
+        rows = self.coordinates()
+        if sense != MINIMISE or self.metric not in NATIVE_METRICS or not rows.shape[1]:
+            return self.table(run).in_place(sense, run)
+        with np.errstate(over="ignore"):
+            extent = float(np.ptp(rows, axis=0).sum())
+        if not extent < 1e150:
+            raise ValueError(
+                f"the points lie {extent:.3g} apart, and the squares of that overflow; rescale them"
+            )
+        split, metric = self.split or -1, NATIVE_METRICS.index(self.metric)
+        source = _kernel.Source.of_points(rows, split, metric, thread_count(), run.check)
+        largest = 2 * extent ** (2 if self.metric == "sqeuclidean" else 1)
+        return InPlace(source, largest, lambda u, v, gains: 0.0 - gains)
+
+
+def surveyed(table: Table, run: Run, on_nan: Callable[[int, int], Exception]) -> Table:
+    """The table with its extremes. `on_nan` gives the error for two nodes whose entry is NaN."""
+    source = table.kernel_source(False)
+    if source is None:
+        return table
+    largest, nan, above, below = source.survey(run.check)
+    if nan:
+        raise on_nan(*nan)
+    return replace(table, extremes=(largest, above, below))

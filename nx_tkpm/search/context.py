@@ -95,7 +95,9 @@ class Relaxing:
         for count, target, _ in self.relaxation.constraints if len(columns) == 2 else ():
             few, many = sorted(columns, key=lambda column: column.counts[count])
             if few.counts[count] < target < many.counts[count]:
-                ends = [Counted(column.edges, model.entries(count, column)) for column in (few, many)]
+                ends = [
+                    Counted(column.edges, model.entries(count, column)) for column in (few, many)
+                ]
                 for edges in walk_between(model.graph, ends[0], ends[1], target):
                     self.context.offer(self.sub, edges)
                 return

@@ -113,7 +113,12 @@ class Search:
                 if narrower is not model:
                     context.target = floor
                     if narrower:
-                        self._descend(Relaxing(replace(relaxed.sub, model=narrower, bound=bound, solver=None), context))
+                        self._descend(
+                            Relaxing(
+                                replace(relaxed.sub, model=narrower, bound=bound, solver=None),
+                                context,
+                            )
+                        )
                     return
             first = max(_FIRST_OPTIONS * len(relaxed.constraints), model.graph.m // 200, 1)
             options = max(2 * options, first)
@@ -122,7 +127,9 @@ class Search:
             target = floor if widest is None else max(floor, relaxed.sub.bound - gap - 1)
             if max(target, best.cutoff) < bound:
                 context.target = target
-                self._search_level(replace(relaxed, sub=replace(relaxed.sub, bound=bound)), relaxation.converged)
+                self._search_level(
+                    replace(relaxed, sub=replace(relaxed.sub, bound=bound)), relaxation.converged
+                )
                 bound = min(bound, max(target, best.cutoff))
 
     def _search_level(self, relaxed: Relaxed, converged: bool) -> None:
@@ -131,7 +138,9 @@ class Search:
         size, implicit = sub.model.graph.m, isinstance(sub.model, TopModel)
         if self.best.edges is None and converged and not implicit:
             # A worse solution than this level seeks is still one to return, and to fix edges by.
-            context.repair(relaxed, 3 * context.limit(relaxed) + 4 * context.scale, 2 * STEPS, False)
+            context.repair(
+                relaxed, 3 * context.limit(relaxed) + 4 * context.scale, 2 * STEPS, False
+            )
             if sub.bound <= context.cutoff:
                 return
         if converged and size < _LARGE and not implicit:
@@ -141,7 +150,9 @@ class Search:
             sub = with_offers(sub, costs, limit)
             reduction = reduction_of(sub.model, np.zeros(sub.model.graph.m, np.int8), self.run)
         else:
-            reduction = reduction_of(sub.model, costs.fixing(limit), self.run, costs.capacities(limit))
+            reduction = reduction_of(
+                sub.model, costs.fixing(limit), self.run, costs.capacities(limit)
+            )
         small = None if reduction.infeasible else simplified(reduced(sub, reduction), self.run, 20)
         if small and (implicit or 2 * small.model.graph.m < size):
             self._descend(Relaxing(small, context))

@@ -41,7 +41,9 @@ class _Backoff:
 class Tree:
     """`whole` is the model that all subproblems come from. `on_delay` is called now and then."""
 
-    def __init__(self, whole: Model, context: Context, effort: float, on_delay: Callable[[], None]) -> None:
+    def __init__(
+        self, whole: Model, context: Context, effort: float, on_delay: Callable[[], None]
+    ) -> None:
         self._whole, self._context, self._run = whole, context, context.run
         self._effort, self._on_delay = effort, on_delay
         self._listing, self._sampling, self._tabulating = _Backoff(), _Backoff(), _Backoff()
@@ -70,11 +72,17 @@ class Tree:
             self._on_delay()
             if self._context.best.settled:
                 return
-            if blob is None and patience == 3 * _PATIENCE and (blob := self._blobs(top)) is not None:
+            if (
+                blob is None
+                and patience == 3 * _PATIENCE
+                and (blob := self._blobs(top)) is not None
+            ):
                 stacks.append(self._branch(top, blob))
             size, patience = top.sub.model.graph.n, 3 * patience
             top = self._settle(top, patience * STEPS // 3)
-            if top and 2 * top.sub.model.graph.n < size:  # that much smaller, it is worth a new start
+            if (
+                top and 2 * top.sub.model.graph.n < size
+            ):  # that much smaller, it is worth a new start
                 stacks = []
 
     def _settle(self, node: Relaxed | Subproblem, budget: int) -> Relaxed | None:
@@ -120,7 +128,9 @@ class Tree:
                 return True
         if relaxed.sub.bound > context.cutoff and (budget or self._sampling.is_due()):
             before = context.best.value
-            context.repair(relaxed, context.limit(relaxed), budget // 4 or STEPS // 2, complete=False)
+            context.repair(
+                relaxed, context.limit(relaxed), budget // 4 or STEPS // 2, complete=False
+            )
             self._sampling.note(context.best.value > before)
         return relaxed.sub.bound <= context.cutoff
 
@@ -136,7 +146,9 @@ class Tree:
             if small is None:
                 return None
             model = small.model
-            narrower = tightened(model, model.column(small.known[0]).counts, run) if small.known else model
+            narrower = (
+                tightened(model, model.column(small.known[0]).counts, run) if small.known else model
+            )
             if narrower is None:
                 return None
             # The limit holds for the ranges that it came from, and so for any within them.
@@ -172,7 +184,10 @@ class Tree:
     def _blobs(self, top: Relaxed) -> Nodes | None:
         """By node of the whole: groups that the edges show, or else only the reduced costs."""
         assert top.sub.fixing is not None
-        model, outer = top.sub.model.spanning(np.flatnonzero(top.sub.fixing >= 0)), self._structural_blobs
+        model, outer = (
+            top.sub.model.spanning(np.flatnonzero(top.sub.fixing >= 0)),
+            self._structural_blobs,
+        )
         dense = model.graph.m >= _DENSE * model.graph.n
         inner = blobs_of(model.graph, model.rows, self._run) if dense else None
         if inner is None:

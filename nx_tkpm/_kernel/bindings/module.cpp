@@ -7,6 +7,7 @@ NB_MODULE(_native, m) {
     tkpm::bind_solver(m);
     tkpm::bind_networkx(m);
     tkpm::bind_matrices(m);
+    tkpm::bind_sources(m);
     tkpm::bind_search(m);
     tkpm::bind_structure(m);
 }

@@ -141,14 +141,14 @@ struct Neighbourhood {
     int shift;
 };
 
-struct Table {
+struct Tabulation {
     std::vector<std::uint8_t> solved;
     Integers weights;
     std::vector<Index> counts, witness;
     Witnesses witnesses;
 };
 
-Table tabulate_components(nb::handle model_, const Integers& priced, const Scalar& gap, Int64 budget, nb::handle check) {
+Tabulation tabulate_components(nb::handle model_, const Integers& priced, const Scalar& gap, Int64 budget, nb::handle check) {
     const Model model(model_);
     require(priced.size() == model.u.size(), "one priced weight per edge is needed");
     const int bits = std::max({priced.bits(), model.weights.bits()}) + word_length(model.u.size());
@@ -161,7 +161,7 @@ Table tabulate_components(nb::handle model_, const Integers& priced, const Scala
                           watch);
             f.run(budget);
             const bool any = std::find(f.solved.begin(), f.solved.end(), true) != f.solved.end();
-            Table table{f.solved, tabulate<W>(f.table.size(), [&](size_t i) { return f.table[i].weight; }), {}, {}, {}};
+            Tabulation table{f.solved, tabulate<W>(f.table.size(), [&](size_t i) { return f.table[i].weight; }), {}, {}, {}};
             for (const auto& state : f.table) {
                 table.witness.push_back(state.witness);
                 for (size_t i = 0; i < model.counts(); ++i) table.counts.push_back(any ? f.count(state, i) : 0);
@@ -209,11 +209,11 @@ void bind_search(nb::module_& m) {
         .def("search", &Neighbourhood::search, "low"_a, "high"_a, "price"_a, "limit"_a, "step"_a, "others"_a.none(), "budget"_a,
              "check"_a);
 
-    nb::class_<Table>(m, "Table")
-        .def_ro("weights", &Table::weights)
-        .def("solved", [](const Table& table) { return to_mask(table.solved); })
-        .def("counts", [](const Table& table) { return to_numpy(table.counts); })
-        .def("edges", [](const Table& table, size_t i) { return to_places(table.witnesses.edges(table.witness.at(i))); });
+    nb::class_<Tabulation>(m, "Tabulation")
+        .def_ro("weights", &Tabulation::weights)
+        .def("solved", [](const Tabulation& table) { return to_mask(table.solved); })
+        .def("counts", [](const Tabulation& table) { return to_numpy(table.counts); })
+        .def("edges", [](const Tabulation& table, size_t i) { return to_places(table.witnesses.edges(table.witness.at(i))); });
 
     m.def("tabulate_components", &tabulate_components);
     m.def("count_lattice", &lattice_of);
