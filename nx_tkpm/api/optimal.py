@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arguments import natural_number, relative_gap
 from ..core.blossom import largest_matching
-from ..core.errors import NoFeasibleMatching, TimeLimitExceeded
+from ..core.errors import NoFeasibleMatching
 from ..core.graph import Edges
 from ..core.matching import Matching
 from ..core.model import Model
@@ -227,14 +227,11 @@ class _Problem:
             return instance.result(goal.best.edges, goal.best.bound, "auto", run, goal.top)
 
         run.so_far = result
-        try:
+        with goal.until_time_is_up():
             if self.size == "largest":
                 with_most_pairs(model, run, goal.solve, plain=goal.top is None)
             else:
                 goal.solve(model)
-        except TimeLimitExceeded:
-            if goal.best is None or goal.best.edges is None:
-                raise
         if (M := result()) is not None:
             return M
         if self.perfect:

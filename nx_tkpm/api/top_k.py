@@ -1,7 +1,6 @@
 """Public functions of top-k perfect matching."""
 
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import suppress
 from typing import Any, Literal
 
 import networkx as nx
@@ -138,7 +137,7 @@ def top_k_perfect_matching(
             )
 
         run.so_far = result
-        if algorithm or run.limited or k == 0:
+        if algorithm or run.is_tight or k == 0:
             any_matching = instance.perfect(largest_matching(model.graph, run))
             if run.limited or k == 0:
                 best.offer(any_matching)
@@ -150,10 +149,8 @@ def top_k_perfect_matching(
         elif k:
             with best.until_time_is_up():
                 search_top(model, k, best, run).solve()
-            if best.edges is None:
-                instance.perfect(largest_matching(model.graph, run))
-        M = result()
-        assert M is not None
+        if (M := result()) is None:
+            raise instance.why_not_perfect(largest_matching(model.graph, run))
         return M
 
 
@@ -244,11 +241,11 @@ def min_top_k_perfect_matching(
             return instance.result(goal.best.edges, goal.best.bound, method, run, k)
 
         run.so_far = result
-        any_matching = instance.perfect(largest_matching(instance.graph, run))
-        with suppress(TimeLimitExceeded):
-            goal.solve(Model.of(instance.graph, instance.weights.scaled), start=any_matching)
-        M = result()
-        assert M is not None
+        start = instance.perfect(largest_matching(instance.graph, run)) if run.is_tight else None
+        with goal.until_time_is_up():
+            goal.solve(Model.of(instance.graph, instance.weights.scaled), start=start)
+        if (M := result()) is None:
+            raise instance.why_not_perfect(largest_matching(instance.graph, run))
         return M
 
 

@@ -4,13 +4,16 @@ import logging
 import math
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Self
 
 from .arguments import real_number
 from .errors import TimeLimitExceeded
 
 log = logging.getLogger("nx_tkpm")
+
+_AMPLE = 300  # times the reading; even a slow weighted solve takes a fraction of that
 
 
 class Run:
@@ -46,6 +49,19 @@ class Run:
             self._show()
             self._bar.close()
 
+    @contextmanager
+    def helper(self) -> Iterator["Run"]:
+        """A run for another thread, with the same deadline. Its counters are added at the end."""
+        other = Run()
+        other._seconds, other._deadline = self._seconds, self._deadline
+        try:
+            yield other
+        finally:
+            self.stats.update(other.stats)
+
+    def cancel(self) -> None:
+        self._deadline = -math.inf
+
     def check(self, reserve: float = 0.0) -> None:
         """Raise TimeLimitExceeded once the time is up, or only `reserve` seconds remain.
 
@@ -60,6 +76,12 @@ class Run:
 
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether the limit may come before a first solve ends, judging by the time that reading took."""
+        left = self.seconds_left()
+        return self.limited and left < _AMPLE * (self._seconds - left)
 
     @property
     def is_late(self) -> bool:

@@ -116,7 +116,7 @@ class Coloring:
             if start.reds == k:
                 return start
             self.walker.place(start.edges)
-            arrived = self.walker.walk(k, 1, passes * (self.graph.m + 50), self.run.check)
+            arrived = self.walker.walk(k, passes * (self.graph.m + 50), self.run.check)
             reached.append(self.choice(self.walker.edges()))
             if arrived:
                 break

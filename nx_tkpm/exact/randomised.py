@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from itertools import product
 from operator import or_
 from random import Random
 
@@ -13,6 +14,9 @@ from ..search.tree import OutOfEffort
 from . import tutte
 from .coloring import Coloring
 
+_RANDOM_PASSES = 3  # over the edges without a new count; a random walk closes many cycles in each
+_STRETCH = 20  # known counts
+
 
 def set_bits(bits: int) -> list[int]:
     return [k for k, digit in enumerate(reversed(f"{bits:b}")) if digit == "1"]
@@ -22,6 +26,11 @@ def _sumset(first: int, second: int) -> int:
     if first.bit_count() > second.bit_count():
         first, second = second, first
     return reduce(or_, (second << k for k in set_bits(first)), 0)
+
+
+def _passes(graph: Graph) -> int:
+    """Over the edges, before a search for cycles gives up. One in a cubic expander takes about 100."""
+    return 20 + 500 * graph.n // (graph.m + 1)
 
 
 def _effort(graph: Graph) -> int:
@@ -58,9 +67,9 @@ class Spectrum:
 
     def _feasible(self, part: Coloring, candidates: range) -> int:
         """Spread out from witnesses by local search, while finding them beats the algebra."""
-        graph, found = part.graph, np.zeros(candidates.stop + 1, bool)
-        for extreme in (part.fewest, part.most):
-            self._spread(part, extreme.edges, candidates, found)
+        graph, found = part.graph, np.zeros(part.graph.n // 2 + 1, bool)
+        for search, extreme in product((False, True), (part.fewest, part.most)):
+            self._spread(part, extreme.edges, candidates, found, search)
         searches = min(graph.n**3 // 10**7, 300)
         for k in sorted(candidates, key=lambda k: abs(2 * k - candidates.start - candidates.stop)):
             if found[k]:
@@ -68,7 +77,7 @@ class Spectrum:
             if (searches := searches - 1) < 0:
                 return self._algebra(part)
             try:
-                near = part.approach(k, passes=30, priced=True)
+                near = part.approach(k, passes=_passes(graph), priced=True)
                 edges = near.edges if near.reds == k else part.search(k, _effort(graph))
             except OutOfEffort:
                 return self._algebra(part)
@@ -76,21 +85,25 @@ class Spectrum:
                 self._spread(part, edges, candidates, found)
         return int.from_bytes(np.packbits(found, bitorder="little").tobytes(), "little")
 
-    def _spread(self, part: Coloring, start: Edges, candidates: range, found: Mask) -> None:
-        """Walk up and down from a witness. A miss suggests a congruence, so the stride grows."""
+    def _spread(
+        self, part: Coloring, start: Edges, candidates: range, found: Mask, search: bool = True
+    ) -> None:
+        """Walk up and down from a witness, as far as there are counts to find."""
         count = int(part.red[start].sum())
         found[count] = True
-        for direction in (1, -1):
-            part.walker.place(start)
-            at, stride = count, candidates.step
-            while stride <= 4 * candidates.step and (k := at + direction * stride) in candidates:
-                self.run.check()
-                if found[k] and at != count:
-                    break
-                if not found[k] and part.walker.walk(k, stride, 20 * part.graph.m, self.run.check):
-                    at, found[k] = k, True
-                else:
-                    stride += candidates.step
+        counts, size = np.array(candidates), part.graph.m + 50
+        for direction, at_random in product((1, -1), (True, False)):
+            missing = counts[~found[counts] & ((counts - count) * direction > 0)][::direction]
+            if not at_random:  # searching is too slow to cross long stretches that are known
+                gaps = np.abs(np.diff(missing, prepend=count)) > _STRETCH * candidates.step
+                missing = missing[: np.argmax(np.append(gaps, True))]
+            if len(missing) and (at_random or search):
+                part.walker.place(start)
+                patience = (_RANDOM_PASSES if at_random else _passes(part.graph)) * size
+                target, check = int(missing[-1]), self.run.check
+                found |= part.walker.explore(
+                    target, candidates.step, found, patience, at_random, check
+                )
 
     def _algebra(self, part: Coloring) -> int:
         self.certain = False

@@ -73,7 +73,10 @@ class Instance:
     def matching(self, edges: Edges, known: Any = None, **attributes: Any) -> Matching:
         """`known` may hold the pair of each edge, in an array of objects."""
         source, graph = self.source, self.graph
-        edges = edges[np.argsort(graph.spanning(edges).keys(), kind="stable")]
+        edges = np.sort(edges)
+        chosen = graph.spanning(edges)
+        if (chosen.u[1:] <= chosen.u[:-1]).any():
+            edges = edges[np.argsort(chosen.keys(), kind="stable")]
         pairs = source.pairs(edges) if known is None else known[edges].tolist()
         M = Matching(pairs, **attributes)
         if (keys := source.keys) is not None:
@@ -85,9 +88,12 @@ class Instance:
     def perfect(self, solver: Solver) -> Edges:
         """The edges of a perfect matching, or NoPerfectMatching with the solver's proof."""
         if not solver.feasible:
-            proof = solver.certificate()
-            raise no_perfect_matching(self.nodes, proof.labels(), proof.parts())
+            raise self.why_not_perfect(solver)
         return solver.edges()
+
+    def why_not_perfect(self, solver: Solver) -> NoPerfectMatching:
+        proof = solver.certificate()
+        return no_perfect_matching(self.nodes, proof.labels(), proof.parts())
 
 
 def no_perfect_matching(nodes: Sequence[Any], labels: Any, parts: Any) -> NoPerfectMatching:

@@ -49,7 +49,7 @@ class Source:
     def names(self, numbers: Any) -> list[Any]:
         """The caller's nodes with these numbers."""
         if isinstance(self.nodes, range) and self.nodes == range(len(self.nodes)):
-            return list(numbers.tolist())
+            return numbers.tolist()  # type: ignore[no-any-return]
         return list(map(self.nodes.__getitem__, numbers.tolist()))
 
     def pairs(self, edges: Edges) -> list[tuple[Any, Any]]:

@@ -1,6 +1,5 @@
 """Tables and points as graphs. They hold the caller's array, and list their edges only on demand."""
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +12,7 @@ from .. import _kernel
 from ..core.errors import too_much_work
 from ..core.graph import Graph, Nodes
 from ..core.run import Run
+from ..core.threads import thread_count
 from .aligned import condensed_places
 from .matrices import columns_of, rows_of, stored
 from .source import Request, Source
@@ -21,16 +21,7 @@ from .weights import MINIMISE, NotANumber, refusal
 MEMORY_LIMIT = 2**32  # bytes, for a list of all pairs or a table of all distances
 _LISTED_BYTES = 64  # for each pair: its ends, its weight in several forms, and masks
 _ATTRIBUTE_BYTES = 300  # more, for the dict that a function is given
-_MOST_THREADS = 8  # a scan waits on memory, which more threads do not speed up
 NATIVE_METRICS = ("euclidean", "sqeuclidean", "cityblock", "chebyshev")  # in the kernel's order
-
-
-def thread_count() -> int:
-    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if asked.isdecimal() and int(asked) > 0:
-        return min(int(asked), 256)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
 
 
 def _check_memory(what: str, size: int, way_out: str) -> None:

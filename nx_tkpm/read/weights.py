@@ -64,7 +64,7 @@ class Weights:
     def values(self, edges: Edges) -> list[Any]:
         """The caller's own weights, but none of numpy's types."""
         if isinstance(self.own, np.ndarray):
-            return list(self.own[edges].tolist())
+            return self.own[edges].tolist()  # type: ignore[no-any-return]
         values = map(self.own.__getitem__, edges.tolist())
         return [value.item() if isinstance(value, np.generic) else value for value in values]
 
@@ -73,6 +73,13 @@ class Weights:
 
     def verdict(self, edges: Edges, bound: int, k: int | None) -> tuple[Any, Any, bool]:
         """The sum of the k heaviest of these edges, the bound unscaled, and whether they meet."""
+        if isinstance(self.own, np.ndarray) and self.own.dtype == np.int64 and k is None:
+            value = self.sense * self.scaled.take(edges).sum()
+            return (
+                (value, value, True)
+                if value == self.sense * bound
+                else (value, self.sense * bound, False)
+            )
         if isinstance(self.own, np.ndarray):
             values = np.sort(self.own[edges])[::-1][:k].tolist()
             value = sum(values)

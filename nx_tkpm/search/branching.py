@@ -19,6 +19,7 @@ from .subproblem import Subproblem
 
 Mixture: TypeAlias = list[tuple[float, Column]]
 
+_FEW_PLACES = 3  # with more left unfilled, some parity is nearly always cheap to change
 _WHOLE = 1e-6  # an amount this near an integer is not worth branching on
 
 
@@ -40,44 +41,90 @@ def _at_node(sub: Subproblem, node: int, special: Mask) -> list[Subproblem]:
     return [_banning(sub, own & special), _banning(sub, own & ~special)]
 
 
-def on_parity(
-    sub: Subproblem, mixture: Mixture, constraints: list[Constraint], run: Run
-) -> list[Subproblem] | None:
-    """Branch on the exceptions, if a row is nearly a cut and its target has the other parity.
+def _skips(mixture: Mixture, count: int) -> bool:
+    """Whether the mixture's solutions differ in this count, but only by even amounts."""
+    values = {column.counts[count] for _, column in mixture}
+    return len(values) > 1 and len({value % 2 for value in values}) == 1
 
-    The bound is blind to parity, so it would hardly move under any other branching.
+
+def on_exposure(
+    sub: Subproblem, mixture: Mixture, constraints: list[Constraint]
+) -> list[Subproblem] | None:
+    """Branch on who is left out, if only a few are and that decides a parity.
+
+    Among an odd number of people, the pairs across two teams are even or odd as the one who sits out
+    is from one team or the other. Once it is known who, a congruence narrows the range.
+    """
+    model = sub.model
+    spare = int(model.most.sum()) - 2 * model.low[0]
+    if not (0 < spare <= _FEW_PLACES and any(_skips(mixture, c.count) for c in constraints)):
+        return None
+    column = max(mixture, key=lambda part: part[0])[1]
+    degrees = model.graph.spanning(column.edges).degrees()
+    node = int(np.argmax(model.most - degrees))
+    if degrees[node] == model.most[node]:
+        return None
+    least, most = model.least.copy(), model.most.copy()
+    least[node], most[node] = degrees[node] + 1, degrees[node]
+    return [
+        replace(
+            sub,
+            model=side,
+            solver=None,
+            known=list(filter(side.meets_capacities, sub.known)),
+            examine=True,
+        )
+        for side in (replace(model, least=least), replace(model, most=most))
+    ]
+
+
+def on_parity(
+    sub: Subproblem,
+    mixture: Mixture,
+    constraints: list[Constraint],
+    run: Run,
+    most: float,
+    always: bool,
+) -> list[Subproblem] | None:
+    """Branch on the exceptions, if a row is a cut but for at most so many edges.
+
+    The bound is blind to parity, so it would hardly move under any other branching. Unless `always`,
+    a row is only looked at if the mixture hints at that.
     """
     model = sub.model
     assert sub.fixing is not None
-    for count, target, _ in constraints if model.is_perfect else ():
-        if not count or not all((column.counts[count] - target) % 2 for _, column in mixture):
+    for count in (
+        sorted({constraint.count for constraint in constraints} - {0}) if model.is_perfect else ()
+    ):
+        if not (always or _skips(mixture, count)):
             continue
         free = np.flatnonzero(sub.fixing == 0)
         graph = model.graph.spanning(free)
         odd = model.rows[count - 1, free] % 2 == 1
         exceptions = parity_exceptions(graph.n, graph.u, graph.v, odd, run.check)
         # A random row has exceptions on about a quarter of the edges beyond a spanning tree.
-        if not 0 < exceptions.sum() <= 1 + (graph.m - graph.n) // 8:
+        if not 0 < exceptions.sum() <= min(most, 1 + (graph.m - graph.n) // 8):
             continue
         at_node, degrees = graph.spanning(exceptions).degrees(), graph.degrees()
         node = int(np.argmax(np.where(at_node < degrees, at_node, 0)))
         if 0 < at_node[node] < degrees[node]:
             special = np.zeros(model.graph.m, bool)
             special[free[exceptions]] = True
-            return _at_node(sub, node, special)
+            return _at_node(replace(sub, examine=True), node, special)
     return None
 
 
-def on_band(sub: Subproblem, mixture: Mixture, blob: Nodes) -> list[Subproblem] | None:
+def on_band(sub: Subproblem, mixture: Mixture, blob: Nodes, fine: bool) -> list[Subproblem] | None:
     """Branch on how many edges of one kind lie between two blobs. Any labels will do as blobs.
 
     Where nodes are interchangeable, a twin takes the place of any that is ruled out, and no
-    branching on single nodes moves the bound.
+    branching on single nodes moves the bound. Unless `fine`, rows without a price make no kinds.
     """
     model, graph = sub.model, sub.model.graph
     kinds = Graph(int(blob.max()) + 1, blob[graph.u], blob[graph.v]).keys()
-    for row in model.rows:
-        kinds = kinds * 1_000_003 + row  # a collision would only merge two kinds
+    for row, price in zip(model.rows, sub.prices[1:], strict=True):
+        if fine or price:
+            kinds = kinds * 1_000_003 + row  # a collision would only merge two kinds
     amounts = _amounts(model, mixture)
     used = np.flatnonzero(amounts)
     distinct, which = np.unique(kinds[used], return_inverse=True)

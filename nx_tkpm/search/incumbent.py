@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from fractions import Fraction
 
 from ..core.errors import TimeLimitExceeded
@@ -63,11 +63,15 @@ class Incumbent:
         if self._run is not None:
             self._run.report(self.value, self.bound)
 
-    @contextmanager
-    def until_time_is_up(self) -> Iterator[None]:
-        """End the block quietly at the time limit, if there is a matching to return by then."""
-        try:
-            yield
-        except TimeLimitExceeded:
-            if self.edges is None:
-                raise
+    def until_time_is_up(self) -> AbstractContextManager[None]:
+        return until_time_is_up(lambda: self.edges is not None)
+
+
+@contextmanager
+def until_time_is_up(has_solution: Callable[[], bool]) -> Iterator[None]:
+    """End the block quietly at the time limit, if there is a solution to return by then."""
+    try:
+        yield
+    except TimeLimitExceeded:
+        if not has_solution():
+            raise

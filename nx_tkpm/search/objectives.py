@@ -1,6 +1,7 @@
 """What a caller may ask of a model: the most pairs, the best total, or the best k heaviest."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from .._kernel import Integers
@@ -8,9 +9,9 @@ from ..core.blossom import top_sum
 from ..core.graph import Edges
 from ..core.model import Model, TopModel
 from ..core.run import Run
-from .incumbent import Incumbent
+from .incumbent import Incumbent, until_time_is_up
 from .marks import search_marks, search_top
-from .thresholds import FairSearch, Minimiser, lower_bound
+from .thresholds import FairSearch, lower_bound
 from .descent import Search
 
 _DENSE = 12  # edges per node, from which the kernel solves on a core
@@ -71,6 +72,9 @@ class Goal:
     epsilon: float = 0.0
     best: Incumbent | None = None
 
+    def until_time_is_up(self) -> AbstractContextManager[None]:
+        return until_time_is_up(lambda: self.best is not None and self.best.edges is not None)
+
     def solve(self, model: Model, size_price: int = 0, start: Edges | None = None) -> bool:
         """Find the best solution, and among those that of the best total. False if there is none."""
         k = self.top
@@ -94,7 +98,7 @@ class Goal:
                 best.edges = edges if not k else best.edges
         model = model.with_range(0, max(model.low[0], k), model.high[0])
         if k and self.minimising:
-            self._fairest(model, k, best)
+            FairSearch(model, k, best, self.run).solve()
         elif k:
             self._best_top(model, k, best, size_price)
         best.limit(best.cutoff)
@@ -115,14 +119,6 @@ class Goal:
         if self.minimising and model.low[0] >= k:
             bound = -lower_bound(model, k)
         return Incumbent(worth, least, bound, self.run, self.epsilon)
-
-    def _fairest(self, model: Model, k: int, best: Incumbent) -> None:
-        if best.edges is None or len(best.edges) < k:
-            edges = Minimiser(model, self.run).cheapest(Integers.zeros(model.graph.m))
-            if edges is None:
-                return
-            best.offer(edges)
-        FairSearch(model, k, best, self.run).solve()
 
     def _best_top(self, model: Model, k: int, best: Incumbent, size_price: int) -> None:
         search_top(model, k, best, self.run, size_price).solve()

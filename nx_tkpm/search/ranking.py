@@ -1,191 +1,96 @@
 """Every solution of a model, the best first.
 
-Murty's method: once a solution is out, the rest of its region splits into one part for each free
-edge, which agrees with it on the edges before and differs on that one. The kernel solves all those
-parts in one sweep of warm solves.
-
-The solutions within a gap of the bound use only edges of small reduced cost. So the method runs on
-a model that is shrunk for some gap, and starts again with a wider one when that is used up.
+The solutions within a gap of the best use only edges of small reduced cost, so the model is shrunk
+for one gap after another. While they are few, they are listed as sets of exchanges and sorted. Where
+they are too many for that, as among ties, Murty's method takes over.
 """
 
-import heapq
-import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..core.graph import Edges, Mask
+from ..core.graph import Edges
 from ..core.model import Model
 from ..core.run import Run
-from .costs import Fixing, ModelOracle, price_scale
-from .objectives import heaviest
-from .relaxation import Relaxation, bound_at
+from .costs import Costs, ModelOracle, price_scale
+from .exchanges import all_changes
+from .murty import Murty
+from .relaxation import Probe, Relaxation, bound_at
 from .subproblem import Subproblem, reduced, reduction_of, with_gadgets
 
-_FIRST_OPTIONS = 32  # edges of positive cost within the first gap
-_GROWTH = 1.4  # of their number; that of the solutions within the gap grows much faster
+_FIRST_OPTIONS = 16  # edges of positive cost within the first gap
+_FIRST_BATCH, _BATCH_GROWTH = (
+    2000,
+    4,
+)  # solutions within a gap: this many, and so many per one yielded
+_STEPS = 5000  # for each of those; Murty's method takes over ten times as many
+_RETREATS = 4  # to a narrower gap, before the solutions count as too many
 
 
 def ranked(model: Model, first: Edges, size_price: int, run: Run) -> Iterator[Edges]:
     """The solutions other than `first`, which must be a best one."""
     root = with_gadgets(Subproblem(model, (), 0))
-    scale = price_scale(root.model)
-    oracle = ModelOracle(root.model, root.model.solver(), scale, run)
-    spread = model.weights.max() - model.weights.min()
+    costs, first = _relaxed(root.model, size_price, run), np.sort(first)
+    best = model.weights.take(first).sum()
+    widest = costs.gap_for(_FIRST_OPTIONS)
+    done, step = 0, 1 + (model.rank if widest is None else widest)  # the gap so far, and its growth
+    count, retreats = 1, 0
+    while best - done >= model.least_value:
+        cutoff = max(best - done - step, model.least_value - 1)
+        limit = costs.limit(cutoff)
+        reduction = reduction_of(root.model, costs.fixing(limit), run, costs.capacities(limit))
+        sub, listed = reduced(root, reduction), None
+        if retreats <= _RETREATS:
+            most = _FIRST_BATCH + _BATCH_GROWTH * count
+            listed = _listed(sub.model, costs, cutoff - sub.base, most, run)
+            retreats = 0 if listed is not None else retreats + (1 if step > 1 else _RETREATS + 1)
+            if 0 < retreats <= _RETREATS:
+                step = max(step // 3, 1)
+                continue
+        before = count
+        for value, edges in listed or Murty(
+            sub.model, costs.probe.prices, costs.scale, cutoff - sub.base, run
+        ):
+            if value + sub.base <= best - done:
+                lifted = sub.lift(edges)
+                if value + sub.base < best or not np.array_equal(np.sort(lifted), first):
+                    count += 1
+                    yield lifted
+        # Each gap starts from the top again, so the solutions within it should about triple.
+        done += step
+        step = 2 * step if count < 2 * before else step if count < 4 * before else step // 2 + 1
+
+
+def _relaxed(model: Model, size_price: int, run: Run) -> Costs:
+    scale, spread = price_scale(model), model.weights.max() - model.weights.min()
+    oracle = ModelOracle(model, model.solver(), scale, run)
     prices = [size_price * scale, *[0] * len(model.rows)]
     relaxation = Relaxation(oracle, prices, lambda: scale * (spread // 4 + 1))
     for _ in relaxation.steps():
         pass
-    costs, first = oracle.costs(relaxation.best), np.sort(first)
-    ceiling = best = model.weights.take(first).sum()  # all that is worth more has been yielded
-    gap, options = 0, float(_FIRST_OPTIONS)
-    while ceiling >= model.least_value:
-        widest = costs.gap_for(int(options))
-        gap, options = max(gap + 1, widest or 0), _GROWTH * options
-        cutoff = model.least_value - 1 if widest is None else best - gap
-        limit = costs.limit(cutoff)
-        reduction = reduction_of(root.model, costs.fixing(limit), run, costs.capacities(limit))
-        sub = reduced(root, reduction)
-        for value, edges in _Murty(sub.model, costs.probe.prices, scale, cutoff - sub.base, run):
-            if value + sub.base <= ceiling:
-                lifted = sub.lift(edges)
-                if value + sub.base < best or not np.array_equal(np.sort(lifted), first):
-                    yield lifted
-        ceiling = cutoff
+    return oracle.costs(relaxation.best)
 
 
-@dataclass(frozen=True, eq=False)
-class _Solution:
-    """It keeps only how it differs from the solution that it was split from."""
+def _listed(
+    model: Model, outer: Costs, cutoff: int, most: int, run: Run
+) -> Iterable[tuple[int, Edges]] | None:
+    """The value and the edges of each solution above the cutoff, the best first; None if too many."""
+    oracle, prices = ModelOracle(model, model.solver(), outer.scale, run), outer.probe.prices
+    base = oracle.best_at(prices)
+    assert base
+    costs = oracle.costs(Probe(prices, base, bound_at(oracle, prices, base.value, base.counts)))
+    changes = all_changes(costs, costs.limit(cutoff), most, _STEPS * most, run)
+    if changes is None:
+        return None
+    used = np.zeros(model.graph.m, bool)
+    used[base.edges] = True
+    gains = model.weights.masked(used).plus(-2, model.weights)
+    distinct = {np.sort(changed).tobytes(): changed for changed in changes}.values()
+    valued = sorted(((base.value + gains.take(c).sum(), c) for c in distinct), key=lambda x: -x[0])
 
-    parent: "_Solution | None"
-    place: int  # among the parent's parts
-    changed: Edges
+    def edges(changed: Edges) -> Edges:
+        flipped = used.copy()
+        flipped[changed] ^= True
+        return np.flatnonzero(flipped)
 
-
-class _Entry(NamedTuple):
-    """Part `place` of `parent`, or with `rest`, all its parts from there on."""
-
-    negated_bound: int
-    ticket: int  # the oldest of equals comes first, which keeps the chains of parents short
-    parent: _Solution | None
-    place: int
-    rest: bool = False
-    changed: Edges | None = None  # of its best solution, if the bound is that solution's value
-
-
-class _Murty:
-    """Yields the value and the edges of each solution worth more than the cutoff."""
-
-    def __init__(
-        self, model: Model, prices: Sequence[int], scale: int, cutoff: int, run: Run
-    ) -> None:
-        self.model, self.prices, self.cutoff, self.run = model, prices, cutoff, run
-        self.solver = model.solver()
-        self.oracle = ModelOracle(model, self.solver, scale, run)
-        self._heap: list[_Entry] = []
-        self._tickets = itertools.count()
-        # What the prices pay back to a solution whose counts are at the priced ends of their ranges.
-        self._refund = bound_at(self.oracle, prices, 0, [0] * len(prices))
-
-    def __iter__(self) -> Iterator[tuple[int, Edges]]:
-        self._push(self.model.most_value, None, 0)
-        while self._heap:
-            negated, _, parent, place, rest, changed = heapq.heappop(self._heap)
-            fixing, used = self._region(parent)
-            if rest:
-                assert parent
-                self._split(parent, fixing, used, -negated, place)
-                continue
-            if parent:
-                _enter(fixing, used, self._order(fixing, used), place)
-            if changed is None:
-                if (edges := self._best(fixing)) is None:
-                    continue
-                found = np.zeros_like(used)
-                found[edges] = True
-                changed, value = np.flatnonzero(found ^ used), self.model.weights.take(edges).sum()
-                if value < -negated:
-                    self._push(value, parent, place, changed=changed)
-                    continue
-            used[changed] ^= True
-            yield -negated, np.flatnonzero(used)
-            self._split(_Solution(parent, place, changed), fixing, used, -negated, 0)
-
-    def _push(
-        self,
-        bound: int,
-        parent: _Solution | None,
-        place: int,
-        rest: bool = False,
-        changed: Edges | None = None,
-    ) -> None:
-        if bound > self.cutoff:
-            heapq.heappush(
-                self._heap, _Entry(-bound, next(self._tickets), parent, place, rest, changed)
-            )
-
-    def _region(self, solution: _Solution | None) -> tuple[Fixing, Mask]:
-        """The fixing under which the solution is the best, and its edges."""
-        chain = []
-        while solution:
-            chain.append(solution)
-            solution = solution.parent
-        fixing, used = np.zeros(self.model.graph.m, np.int8), np.zeros(self.model.graph.m, bool)
-        for solution in reversed(chain):
-            if solution.parent:
-                _enter(fixing, used, self._order(fixing, used), solution.place)
-            used[solution.changed] ^= True
-        return fixing, used
-
-    def _order(self, fixing: Fixing, used: Mask) -> Edges:
-        """The edges on which another solution of the region may first differ."""
-        model, free = self.model, fixing == 0
-        own = np.flatnonzero(used & free)
-        if model.low[0] == model.high[0]:
-            return own
-        room = model.graph.spanning(used).degrees() < model.most
-        return np.append(
-            own, np.flatnonzero(free & ~used & room[model.graph.u] & room[model.graph.v])
-        )
-
-    def _best(self, fixing: Fixing) -> Edges | None:
-        self.solver.fix(fixing)
-        column = self.oracle.best_at(self.prices)
-        if column is None:
-            return None
-        bound = bound_at(self.oracle, self.prices, column.value, column.counts)
-        if self.model.in_range(column.counts) and bound // self.oracle.scale == column.value:
-            return column.edges
-        reduction = reduction_of(self.model, fixing, self.run)
-        sub = reduced(Subproblem(self.model, (), 0), reduction)
-        edges = heaviest(
-            sub.model, self.run, self.prices[0] // self.oracle.scale, self.cutoff - sub.base
-        )
-        return None if edges is None else sub.lift(edges)
-
-    def _split(
-        self, solution: _Solution, fixing: Fixing, used: Mask, value: int, first: int
-    ) -> None:
-        """Queue the parts from `first` on. One that may tie with the solution ends the sweep."""
-        order = self._order(fixing, used)
-        fixing[order[:first]] = np.where(used[order[:first]], 1, -1)
-        self.solver.fix(fixing)
-        self.oracle.best_at(self.prices)
-
-        def found(i: int, weight: int, size: int) -> bool:
-            bound = min((weight - size * self.prices[0] + self._refund) // self.oracle.scale, value)
-            self._push(bound, solution, first + i)
-            if bound == value:
-                self._push(value, solution, first + i + 1, rest=True)
-            return bound < value
-
-        self.solver.partition(order[first:], used, found, self.run.check)
-
-
-def _enter(fixing: Fixing, used: Mask, order: Edges, place: int) -> None:
-    """Fix the edges as part `place` has them."""
-    fixing[order[: place + 1]] = np.where(used[order[: place + 1]], 1, -1)
-    fixing[order[place]] *= -1
+    return ((value, edges(changed)) for value, changed in valued if value > cutoff)

@@ -73,7 +73,10 @@ class Relaxation:
         self.remaining: float | int = math.inf  # by how much the bound may still fall, roughly
         self.converged = False
         self._master: Master | None = None
-        self._spread = math.inf  # of the brackets at the last interpolation
+        self._predicted = 0  # the bound that the master problem expects at its prices
+        self._next_guess: int | None = None  # a price to try in place of those
+        # At the last interpolation: the distance between the brackets, and of the nearer to the target.
+        self._spread = self._miss = math.inf
 
     def steps(self) -> Iterator[Probe]:
         """Yield each probe, until the bound is the best. Nothing, if the capacities cannot be met."""
@@ -228,8 +231,9 @@ class Relaxation:
     def _interpolate(self, i: int, target: int, few: Probe, many: Probe) -> int | None:
         """Where it falters, the crossing of the tangents takes a turn; that always makes progress."""
         spread = many.column.counts[i] - few.column.counts[i]
-        faltering = spread <= _FEW_COUNTS or 2 * spread > self._spread
-        self._spread = math.inf if faltering else spread
+        miss = min(many.column.counts[i] - target, target - few.column.counts[i])
+        faltering = spread <= _FEW_COUNTS or (2 * spread > self._spread and 3 * miss > self._miss)
+        self._spread, self._miss = (math.inf, math.inf) if faltering else (spread, miss)
         if faltering:
             return None
         # The crossing is the mean price between the brackets, so take it for that of the middle count.

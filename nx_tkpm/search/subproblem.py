@@ -26,6 +26,7 @@ class Subproblem:
     solver: Solver | None = None  # for its graph and capacities; relatives take turns with it
     known: Sequence[Edges] = ()  # sets of edges that may be columns
     origin: Nodes | None = None  # by node: one that it stands for in the whole problem, or -1
+    examine: bool = False  # it was split off for the sake of a congruence, which is worth testing
 
     def restated(self, model: Model, lift: Callable[[Edges], Edges], base: int = 0) -> "Subproblem":
         """The same problem as another model, whose solutions `lift` turns into this one's."""
@@ -61,6 +62,7 @@ def reduced(sub: Subproblem, reduction: Reduction) -> Subproblem:
     low, high = (
         tuple(a - b for a, b in zip(x, taken, strict=True)) for x in (model.low, model.high)
     )
+    least = most if 2 * low[0] >= most.sum() else least  # the size leaves no place unfilled
     small = Model(Graph(len(most), *reduction.ends()), weights, least, most, rows, low, high)
 
     place = np.full(model.graph.m, -1)

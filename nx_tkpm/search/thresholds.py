@@ -13,21 +13,23 @@ The incumbent maximises, so it holds the negated objective.
 import bisect
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._kernel import Integers, Reduction, Solver
-from ..core.blossom import solve, top_sum
+from .._kernel import Integers
+from ..core.blossom import top_sum
 from ..core.graph import Edges, Mask
 from ..core.model import Model
 from ..core.run import Run
+from ..core.threads import side_by_side
 from .incumbent import Incumbent
-from .subproblem import reduction_of
-from .descent import Search
+from .minimiser import Minimiser
 
-_RING = 4  # each interval reaches this many times as far from the best threshold as the one before
+# Near the best threshold the objective is about a parabola, and the lines err by about twice its
+# curvature. So an interval from distance d may reach to 5 d, with its pivot at 1.6 d.
+_RING, _PIVOT = 5, 0.15
 _LOCATING_SOLVES = 5  # each gains about a digit of the best threshold
 _SHRINKING_EDGES = 2000  # a smaller graph is solved faster than it is shrunk
 
@@ -42,65 +44,43 @@ class Interval(NamedTuple):
     @classmethod
     def of(cls, near: int, far: int) -> "Interval":
         """The near end has less to spare, so the pivot stands closer to it."""
-        return cls(near, (2 * near + far + 1) // 3, far)
+        return cls(near, near + int((far - near) * _PIVOT), far)
 
-
-class Minimiser:
-    """Finds the cheapest solution of one model under one cost after another."""
-
-    def __init__(self, model: Model, run: Run) -> None:
-        self.model, self.run = model, run
-        self._solver = model.solver() if model.is_plain else None
-        self._reduction: Reduction | None = None
-
-    @property
-    def can_shrink(self) -> bool:
-        return self._solver is not None and self._reduction is None
-
-    def cheapest(self, costs: Integers) -> Edges | None:
-        weights = costs.affine(-1)
-        if self._solver is None:
-            model = replace(self.model, weights=weights)
-            best = Incumbent.of(model)
-            Search(model, best, self.run).solve()
-            return best.edges
-        if self._reduction:
-            weights = self._reduction.carry_weights(weights)[0]
-        if not solve(self._solver, weights, self.run):
-            return None
-        edges = self._solver.edges()
-        return self._reduction.lift(edges) if self._reduction else edges
-
-    def within(self, gap: int) -> Mask:
-        """The edges of the solutions that cost at most `gap` more than the last cheapest."""
-        assert self._solver
-        return ~self._solver.reduced_costs()[0].above(2 * gap)
-
-    def keeping(self, edges: Edges) -> "Minimiser":
-        """For the solutions within these edges, which it numbers in order."""
-        small = Minimiser(self.model.spanning(edges), self.run)
-        reduction = reduction_of(small.model, np.zeros(len(edges), np.int8), self.run)
-        (u, v), (least, most) = reduction.ends(), reduction.capacities()
-        small._solver, small._reduction = Solver(u, v, least, most), reduction
-        return small
+    def halves(self) -> list["Interval"]:
+        """Split so that the two ends are in about the same ratio in both; the near one last."""
+        near, pivot, far = self
+        side = 1 if far > near else -1
+        middle = near + side * (math.isqrt(abs(far - near) * (abs(pivot - near) + 1)) - 1)
+        return [Interval.of(middle + side, far), Interval.of(near, middle)]
 
 
 class FairSearch:
-    """Every solution must have at least k edges, and `best` must have one."""
+    """Every solution must have at least k edges."""
 
     def __init__(self, model: Model, k: int, best: Incumbent, run: Run) -> None:
         self.model, self.k, self.best, self.run = model, k, best, run
         self._all_costs = self._costs = model.weights.affine(-1)
-        self._minimiser = Minimiser(model, run)
-        self._last: Edges  # the solution of the last line
+        self._minimiser = Minimiser(model)
         self._lift: Callable[[Edges], Edges] = lambda edges: edges
         self._rank = model.rank
 
     def solve(self) -> None:
+        model, graph = self.model, self.model.graph
+        if model.low[0] > model.high[0]:
+            return
+        # The k dearest of the nodes' cheapest edges are too cheap a guess, so take fewer.
+        cheapest = model.weights.node_maxima(graph.n, graph.u, graph.v).affine(-1)
+        t = cheapest.largest(self.k // 2 + 1).min()
+        first = self._minimiser.cheapest(
+            self._costs.excess(1, t) if self.k > 1 else Integers.zeros(graph.m), self.run
+        )
+        if first is None:
+            return
+        self._offer(first)
         if self.k == 1:
             self._bottleneck()
         else:
-            self._cover_thresholds()
+            self._cover_thresholds(t, first)
 
     def _total(self, edges: Edges) -> int:
         return self._all_costs.take(edges).sum()
@@ -121,7 +101,7 @@ class FairSearch:
         def cheapest_up_to(limit: int, weighted: bool) -> bool:
             edges = np.flatnonzero(~costs.above(limit))
             own = costs.take(edges) if weighted else Integers.zeros(len(edges))
-            found = Minimiser(self.model.spanning(edges), self.run).cheapest(own)
+            found = Minimiser(self.model.spanning(edges)).cheapest(own, self.run)
             if found is not None:
                 self._offer(edges[found])
             return found is not None
@@ -141,97 +121,135 @@ class FairSearch:
         if best.bound == best.value:
             cheapest_up_to(-best.value, weighted=True)
 
-    def _line(self, t: int, pivot: int, ranked: bool = False) -> int:
-        """The least of the lines at t. If `ranked`, in the objective that breaks ties by the total."""
+    def _line(
+        self, t: int, pivot: int, minimiser: Minimiser, run: Run, ranked: bool = False
+    ) -> tuple[int, Edges]:
+        """The least of the lines at t, and its solution.
+
+        If `ranked`, in the objective that breaks ties by the total.
+        """
         costs, factor = self._costs.affine(1, -t).masked(self._costs.above(pivot - 1)), 1
         if ranked:
             costs, factor = costs.plus(self._rank, self._costs), self._rank
-        edges = self._minimiser.cheapest(costs)
+        edges = minimiser.cheapest(costs, run)
         assert edges is not None
-        self._last = edges
-        self._offer(self._lift(edges))
-        return factor * self.k * t + costs.take(edges).sum()
+        return factor * self.k * t + costs.take(edges).sum(), edges
 
-    def _locate(self, values: Integers, near: int) -> int:
-        """The place of a good threshold: one that is the k-th dearest cost of its own best solution."""
-        assert self.best.edges is not None
-        tried, place = [], self._place(values, self._all_costs.take(self.best.edges))
-        for _ in range(_LOCATING_SOLVES):
-            self._line(values[place], values[place])
-            drift = self._place(values, self._costs.take(self._last)) - place
-            tried.append((place, drift))
-            (before, old), step = tried[-2:][0], drift
-            if (drift - old) * (place - before) < 0:  # the secant
-                step = drift * (place - before) // (old - drift)
-            place = min(max(place + step, 0), len(values) - 1)
-            if abs(step) <= near:
+    def _offer_line(self, t: int, pivot: int, ranked: bool = False) -> tuple[int, Edges]:
+        least, edges = self._line(t, pivot, self._minimiser, self.run, ranked)
+        self._offer(self._lift(edges))
+        return least, edges
+
+    def _locate(self, values: Integers, t: int, edges: Edges, near: int) -> int:
+        """The place of a good threshold: one that is the k-th dearest cost of its own best solution.
+
+        `edges` is the best solution at the threshold t.
+        """
+        before, place = (0, 0), self._place(values, t)
+        for solves in range(_LOCATING_SOLVES, -1, -1):
+            step = drift = (
+                self._place(values, self._costs.take(edges).largest(self.k).min()) - place
+            )
+            if solves < _LOCATING_SOLVES and (drift - before[1]) * (place - before[0]) < 0:
+                step = drift * (place - before[0]) // (before[1] - drift)  # along the secant
+            before, place = (place, drift), min(max(place + step, 0), len(values) - 1)
+            if abs(step) <= near or not solves:
                 break
+            edges = self._offer_line(values[place], values[place])[1]
         return place
 
-    def _place(self, values: Integers, costs: Integers) -> int:
-        threshold = costs.largest(self.k).min()
-        return bisect.bisect_left(range(len(values) - 1), threshold, key=values.__getitem__)
+    @staticmethod
+    def _place(values: Integers, t: int) -> int:
+        return bisect.bisect_left(range(len(values) - 1), t, key=values.__getitem__)
 
-    def _cover_thresholds(self) -> None:
-        """Bound rings of thresholds around the best one and split those that fail."""
-        best, k = self.best, self.k
-        values = _distinct(self._costs, -best.value // k)
+    def _cover_thresholds(self, t: int, edges: Edges) -> None:
+        """Bound rings of thresholds around the best one, and split those that fail."""
+        best, m = self.best, self.model.graph.m
+        values = _distinct(self._costs, -best.value // self.k)
         if not len(values):
             return best.limit(best.value)
-        # Within this many costs of the best threshold, the lines are so close that few edges matter.
-        near = math.isqrt(len(values)) // 2
-        center = self._locate(values, near // 2)
-        inner = max(center - near, 0), min(center + near, len(values) - 1)
-        self._cover(values, _rings(center, near, 0, len(values) - 1))
-        if best.settled and best.bound > best.value:
-            return
-        if self._minimiser.can_shrink and self.model.graph.m > _SHRINKING_EDGES:
-            if not self._shrink(values[inner[0]], values[center], values[inner[1]]):
+        # Within about the square root of the edges, the lines are so close that few edges matter.
+        near = (
+            len(values) // math.isqrt(m) if self.model.is_plain and m > _SHRINKING_EDGES else None
+        )
+        center = self._locate(values, t, edges, (near or 0) // 4)
+        first, last = 0, len(values) - 1
+        if near is not None:
+            lanes = self._minimiser, Minimiser(self.model)
+            rings = _rings(center, near, first, center), _rings(center, near, center, last)
+            jobs = (partial(self._screen, values, *lane) for lane in zip(rings, lanes, strict=True))
+            below, above = side_by_side(next(jobs), next(jobs), self.run)
+            self._cover(values, below + above)
+            low, t, high = (
+                values[min(max(center + side * near, first), last)] for side in (-1, 0, 1)
+            )
+            if not self._shrink(lanes, (low, high), t):
                 return best.limit(best.cutoff)
-            values = _distinct(self._costs, values[inner[1]], values[inner[0]])
-            inner, center = (0, len(values) - 1), len(values) // 2
-        if inner[0] <= inner[1]:
-            center = min(max(self._locate(values, 0), inner[0]), inner[1])
-            self._cover(values, [*_rings(center, 0, *inner), Interval.of(center, center)])
+            values = _distinct(self._costs, high, low)
+            if not len(values):
+                return best.limit(best.cutoff)
+            center, last = self._locate(values, t, self._offer_line(t, t)[1], 0), len(values) - 1
+        self._cover(values, [*_rings(center, 0, first, last), Interval.of(center, center)])
         best.limit(best.cutoff)
 
-    def _shrink(self, low: int, pivot: int, high: int) -> bool:
-        """Keep the edges that a best solution may use if its threshold is in this interval."""
-        keep, least = np.zeros(self.model.graph.m, bool), []
-        for t in (low, high):
-            least.append(self._line(t, pivot))
-            if least[-1] <= -self.best.value:
-                keep |= self._minimiser.within(-self.best.value - least[-1])
-        self.best.limit(max(-min(least), self.best.cutoff))
-        edges = np.flatnonzero(keep)
+    def _screen(
+        self, values: Integers, intervals: list[Interval], minimiser: Minimiser, run: Run
+    ) -> list[Interval]:
+        """The intervals that may hold a better solution, or a tie. It changes nothing but `minimiser`.
+
+        It goes from the far end inwards, so that each solve starts from one like it.
+        """
+        best, left = self.best, []
+        enough = -best.cutoff + (best.cutoff == best.value)
+        for interval in reversed(intervals):
+            for part in (parts := [interval]):
+                ends = (values[place] for place in dict.fromkeys((part.far, part.near)))
+                if any(self._line(t, values[part.pivot], minimiser, run)[0] < enough for t in ends):
+                    if part is interval and part.near != part.far:
+                        parts += part.halves()
+                    else:
+                        left.append(part)
+        return left
+
+    def _shrink(
+        self, lanes: tuple[Minimiser, Minimiser], ends: tuple[int, int], pivot: int
+    ) -> bool:
+        """Keep the edges that a best solution may use if its threshold is between the ends."""
+        best = self.best
+
+        def usable(t: int, minimiser: Minimiser, run: Run) -> tuple[int, Mask]:
+            least = self._line(t, pivot, minimiser, run)[0]
+            return least, minimiser.within(-best.value - least)
+
+        jobs = (partial(usable, *lane) for lane in zip(ends, lanes, strict=True))
+        (first, below), (second, above) = side_by_side(next(jobs), next(jobs), self.run)
+        best.limit(max(-min(first, second), best.cutoff))
+        edges = np.flatnonzero(below | above)
         if len(edges):
-            self._minimiser, self._costs = self._minimiser.keeping(edges), self._costs.take(edges)
-            self._lift = edges.__getitem__
+            self._minimiser = self._minimiser.keeping(edges, self.run)
+            self._costs, self._lift = self._costs.take(edges), edges.__getitem__
         return len(edges) > 0
 
     def _cover(self, values: Integers, intervals: list[Interval]) -> None:
         """Refute each interval, or split it."""
         while intervals:
-            near, pivot, far = intervals.pop()
+            interval = near, pivot, far = intervals.pop()
             ends = [values[place] for place in dict.fromkeys((near, far))]
             if self.k * min(ends) > -self.best.value or self._is_dominated(ends, values[pivot]):
                 continue
-            if near != far:
-                side = 1 if far > near else -1
-                middle = pivot - side if pivot == far else pivot
-                intervals += [Interval.of(middle + side, far), Interval.of(near, middle)]
+            intervals += interval.halves() if near != far else []
 
     def _is_dominated(self, ends: list[int], pivot: int) -> bool:
         """Whether no threshold between the ends gives a better solution than the incumbent."""
         best, tied = self.best, []
         for t in ends:
-            least = self._line(t, pivot)
+            least = self._offer_line(t, pivot)[0]
             if least < -best.cutoff:
                 return False
             if least == -best.value == -best.cutoff:
                 tied.append(t)
         for t in tied:
-            least = self._line(t, pivot, ranked=True)
+            least = self._offer_line(t, pivot, ranked=True)[0]
             assert best.edges is not None
             if least < self._total(best.edges) - self._rank * best.value:
                 return False
@@ -255,10 +273,10 @@ def _rings(center: int, radius: int, first: int, last: int) -> list[Interval]:
     for side, room in ((-1, center - first), (1, last - center)):
         near = radius + 1
         while near <= room:
-            far = room if room < 3 * near * _RING // 2 else near * _RING
+            far = min(room, near * _RING)
             rings.append(Interval.of(center + side * near, center + side * far))
             near = far + 1
-    return rings[::-1]
+    return rings
 
 
 def lower_bound(model: Model, k: int) -> int:

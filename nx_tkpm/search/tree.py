@@ -1,5 +1,6 @@
 """Branch and bound. Each subproblem is relaxed, repaired, fixed and reduced before it is split."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from .context import STEPS, Context, Relaxed, Relaxing
 from .subproblem import Subproblem, reduced, reduction_of, simplified, tabulated
 
 _PATIENCE = 8  # subproblems in the first turn of a tree
+_FEW_EXCEPTIONS = 4  # to a parity; more in a graph with blobs are likely a whole band
 _DENSE = 5  # edges per node; a reduced graph with fewer shows no groups
 
 
@@ -38,6 +40,31 @@ class _Backoff:
         return success
 
 
+class _Walk:
+    """A depth-first walk through one tree. With `blobs`, it branches on bands."""
+
+    def __init__(self, blobs: list[Nodes], children: list[Subproblem]) -> None:
+        self.blobs, self.stack = blobs, [(child, 1 / len(children)) for child in children]
+        self.work, self._done = 1.0, 0.0  # the work is in units of a plain subproblem
+
+    @property
+    def pace(self) -> float:
+        """The share of the tree that a unit of work has closed so far, were all siblings of one size."""
+        return self._done / self.work
+
+    def step(self, expand: Callable[[Subproblem, list[Nodes]], list[Subproblem]]) -> None:
+        sub, share = self.stack.pop()
+        children = expand(sub, self.blobs)
+        self.stack += [(child, share / len(children)) for child in children]
+        # The master problem's time grows with the cube of its rows, and takes over at about ten.
+        self.work += 1 + (len(sub.model.rows) / 10) ** 3
+        self._done += share * (not children)
+
+
+def _is_dense(model: Model) -> bool:
+    return model.graph.m >= _DENSE * model.graph.n
+
+
 class Tree:
     """`whole` is the model that all subproblems come from. `on_delay` is called now and then."""
 
@@ -52,38 +79,40 @@ class Tree:
         """Find the best solution above the cutoff.
 
         If the graph has blobs, a tree that branches on bands takes turns with one that does not;
-        either can stall where the other is quick. After each round, the kernel's methods get another
+        either can stall where the other is quick, so the faster gets the longer turns. After each round, the kernel's methods get another
         try at the root, with as many steps as the trees have had.
         """
-        patience, blob, stacks = _PATIENCE, None, list[list[Subproblem]]()
+        patience, walks, searched = _PATIENCE, list[_Walk](), False
         top = self._settle(root, 4 * STEPS)
         while top:
-            if not stacks:
-                dense = top.sub.model.graph.m >= _DENSE * top.sub.model.graph.n
-                blob = self._blobs(top) if dense else None
-                stacks = [self._branch(top, None)]
-                stacks += [] if blob is None else [self._branch(top, blob)]
-            for stack, labels in reversed(list(zip(stacks, (None, blob), strict=False))):
-                for _ in range(patience if labels is blob else patience // 4):
-                    if stack and (node := self._settle(stack.pop(), 0)):
-                        stack += self._branch(node, labels)
-                    if not stack or top.sub.bound <= self._context.cutoff:
-                        return
+            walks = walks or [_Walk([], self._branch(top, [], True))]
+            # Looking for blobs takes a while, so a sparse graph first gets a chance without.
+            if not searched and (patience > 3 * _PATIENCE or _is_dense(top.sub.model)):
+                searched = True
+                if blobs := self._blobs(top):
+                    walks.insert(
+                        not _is_dense(top.sub.model), _Walk(blobs, self._branch(top, blobs, True))
+                    )
+            walks.sort(key=lambda walk: -walk.pace)
+            for walk, turn in zip(walks, (patience, patience // 4), strict=False):
+                end = walk.work + turn
+                while walk.stack and walk.work < end and top.sub.bound > self._context.cutoff:
+                    walk.step(self._children)
+                if not walk.stack or top.sub.bound <= self._context.cutoff:
+                    return
             self._on_delay()
             if self._context.best.settled:
                 return
-            if (
-                blob is None
-                and patience == 3 * _PATIENCE
-                and (blob := self._blobs(top)) is not None
-            ):
-                stacks.append(self._branch(top, blob))
             size, patience = top.sub.model.graph.n, 3 * patience
             top = self._settle(top, patience * STEPS // 3)
             if (
                 top and 2 * top.sub.model.graph.n < size
             ):  # that much smaller, it is worth a new start
-                stacks = []
+                walks, searched = [], False
+
+    def _children(self, sub: Subproblem, blobs: list[Nodes]) -> list[Subproblem]:
+        relaxed = self._settle(sub, 0)
+        return self._branch(relaxed, blobs) if relaxed else []
 
     def _settle(self, node: Relaxed | Subproblem, budget: int) -> Relaxed | None:
         """Solve or refute the subproblem, or else reduce it until only branching helps.
@@ -141,7 +170,7 @@ class Tree:
         reduction = reduction_of(sub.model, fixing, run, costs.capacities(limit, sub.fixing))
         if reduction.infeasible:
             return None
-        if budget or 4 * reduction.size < 3 * size:
+        if budget or sub.examine or 4 * reduction.size < 3 * size:
             small = simplified(reduced(sub, reduction), run, 200 if budget else 20)
             if small is None:
                 return None
@@ -159,41 +188,46 @@ class Tree:
                     return solved
             if narrower is not model or 4 * model.graph.m < 3 * size:
                 return small
-        return replace(relaxed, sub=replace(sub, fixing=fixing))
+        return replace(relaxed, sub=replace(sub, fixing=fixing, examine=False))
 
-    def _branch(self, relaxed: Relaxed, blob: Nodes | None) -> list[Subproblem]:
+    def _branch(
+        self, relaxed: Relaxed, blobs: list[Nodes], is_top: bool = False
+    ) -> list[Subproblem]:
         sub, mixture, constraints = relaxed.sub, relaxed.mixture, relaxed.constraints
         assert sub.fixing is not None
         if sub.fixing.all():  # its one solution has been offered
             return []
-        if blob is not None:
+        most = _FEW_EXCEPTIONS if blobs else math.inf
+        if sides := branching.on_exposure(sub, mixture, constraints) or branching.on_parity(
+            sub, mixture, constraints, self._run, most, is_top
+        ):
+            return sides
+        for blob in blobs:
             labels = np.append(blob, len(blob))[sub.origins(np.arange(sub.model.graph.n))]
-            if sides := branching.on_band(sub, mixture, labels):
+            if sides := branching.on_band(sub, mixture, labels, fine=blob is blobs[-1]):
                 self._run.stats["band_counts"] += len(sides)
                 return sides
-        return (
-            branching.on_parity(sub, mixture, constraints, self._run)
-            or branching.on_node(sub, mixture, constraints)
-            or branching.on_edge(sub, mixture)
-        )
+        return branching.on_node(sub, mixture, constraints) or branching.on_edge(sub, mixture)
 
     @cached_property
-    def _structural_blobs(self) -> Nodes | None:
-        return blobs_of(self._whole.graph, self._whole.rows, self._run)
+    def _structural_blobs(self) -> list[Nodes | None]:
+        graph, rows = self._whole.graph, self._whole.rows
+        return [blobs_of(graph, rows[:0], self._run), blobs_of(graph, rows, self._run)]
 
-    def _blobs(self, top: Relaxed) -> Nodes | None:
-        """By node of the whole: groups that the edges show, or else only the reduced costs."""
+    def _blobs(self, top: Relaxed) -> list[Nodes]:
+        """Labels by node of the whole, first without regard to the rows and then with it.
+
+        The edges may show the groups, or only the reduced costs.
+        """
         assert top.sub.fixing is not None
-        model, outer = (
-            top.sub.model.spanning(np.flatnonzero(top.sub.fixing >= 0)),
-            self._structural_blobs,
-        )
-        dense = model.graph.m >= _DENSE * model.graph.n
-        inner = blobs_of(model.graph, model.rows, self._run) if dense else None
-        if inner is None:
-            return outer
-        blob = np.zeros(self._whole.graph.n + 1, np.int64)
-        blob[top.sub.origins(np.arange(model.graph.n))] = inner + 1
-        if outer is not None:
-            blob[:-1] = blob[:-1] * len(outer) + outer
-        return np.unique(blob[:-1], return_inverse=True)[1].astype(np.int32)
+        model, found = top.sub.model.spanning(np.flatnonzero(top.sub.fixing >= 0)), []
+        for outer, rows in zip(self._structural_blobs, (model.rows[:0], model.rows), strict=True):
+            inner = blobs_of(model.graph, rows, self._run) if _is_dense(model) else None
+            blob = np.zeros(self._whole.graph.n + 1, np.int64)
+            if inner is not None:
+                blob[top.sub.origins(np.arange(model.graph.n))] = inner + 1
+            if outer is not None:
+                blob[:-1] = blob[:-1] * len(outer) + outer
+            if inner is not None or outer is not None:
+                found.append(np.unique(blob[:-1], return_inverse=True)[1].astype(np.int32))
+        return found

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 
 import nx_tkpm
+import nx_tkpm
 from nx_tkpm import NoExactMatching, exact_matching, exact_matching_blowup, red_count_spectrum
 
 import families
@@ -171,3 +172,21 @@ def test_seeds(seed):
     G = rings(5)
     G.add_edge((0, 0), (0, 3), color="blue")
     assert red_count_spectrum(G, seed=seed) == oracles.spectrum(G)
+
+
+def test_the_spectrum_of_a_large_expander_needs_no_algebra():
+    """Its alternating cycles are long, so walking to each count in turn does not end in time."""
+    rng = random.Random(0)
+    G = families.matchings_union(rng, 4000, 3)
+    nx.set_edge_attributes(
+        G, {e: "red" if rng.random() < 0.3 else "blue" for e in G.edges}, "color"
+    )
+    counts = red_count_spectrum(G)
+    assert counts == list(range(counts[0], counts[-1] + 1))
+    for k in (counts[0], counts[1], counts[len(counts) // 2], counts[-1]):
+        assert oracles.reds(G, exact_matching_blowup(G, k)) == k
+    for sign, k in ((-1, counts[0]), (1, counts[-1])):
+        extreme = nx_tkpm.max_weight_perfect_matching(
+            G, lambda u, v, d, s=sign: s * (d["color"] == "red")
+        )
+        assert oracles.reds(G, extreme) == k

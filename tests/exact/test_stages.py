@@ -60,7 +60,7 @@ def test_local_search_keeps_a_perfect_matching(kind):
     arrivals = []
     for G, coloring, expected in samples(kind, 100):
         for k in range(7):
-            arrived = coloring.walker.walk(k, 1, 1000, coloring.run.check)
+            arrived = coloring.walker.walk(k, 1000, coloring.run.check)
             edges = coloring.walker.edges()
             assert_witness(G, coloring, edges, k if arrived else coloring.red[edges].sum())
             arrivals += [arrived] * (k in expected)

@@ -18,13 +18,13 @@ import families
 import oracles
 
 
-@pytest.fixture(params=["never", "at once", "after a restart"])
+@pytest.fixture(params=["never", "at once", "on a second try"])
 def tabulations(request, monkeypatch):
     """When narrow components are tabulated. It lists whether each attempt solved any."""
     tabulated, attempts = tree.tabulated, []
 
     def attempt(sub, scale, limit, budget, run):
-        early = request.param == "after a restart" and budget <= 4 * context.STEPS
+        early = request.param == "on a second try" and len(attempts) % 3 < 2
         attempts.append(
             None if request.param == "never" or early else tabulated(sub, scale, limit, budget, run)
         )

@@ -123,6 +123,9 @@ def test_a_huge_capacity_costs_nothing():
 @pytest.mark.parametrize("seed", range(4))
 def test_ranking_against_enumeration(seed, monkeypatch):
     monkeypatch.setattr("nx_tkpm.search.ranking._FIRST_OPTIONS", [1, 32][seed % 2])
+    if seed >= 2:  # Murty's method takes over at once, or after a few solutions
+        monkeypatch.setattr("nx_tkpm.search.ranking._STEPS", [0, 1][seed % 2])
+        monkeypatch.setattr("nx_tkpm.search.ranking._FIRST_BATCH", 60)
     rng = random.Random(seed)
     for _ in range(60):
         problem = small_problem(rng)

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/invariant.hpp"
+#include "base/memory.hpp"
 #include "base/random.hpp"
 #include "base/watch.hpp"
 

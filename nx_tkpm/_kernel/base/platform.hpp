@@ -37,6 +37,7 @@ constexpr Index none = -1;
 inline void prefetch([[maybe_unused]] const void* address) {
 #if TKPM_BUILTINS
     __builtin_prefetch(address);
+    __asm__ volatile("");  // or GCC drops a function that does nothing else
 #endif
 }
 

@@ -70,7 +70,7 @@ struct Neighbourhood {
         require(up_cost.size() == size_t(model.graph.n) && down_cost.size() == up_cost.size(), "one cost per node is needed");
     }
 
-    ExchangeGraph graph(Int64 limit, Watch& watch) const {
+    ExchangeGraph graph(Int64 limit, bool idle_too, Watch& watch) const {
         const Edges& g = model.graph;
         std::vector<bool> used(g.m);
         std::vector<Index> up = model.capacities.most, down = model.capacities.least;
@@ -86,19 +86,20 @@ struct Neighbourhood {
                 });
             });
         });
-        return {{g, free, used, cost.data(), up, down, up_cost.data(), down_cost.data(), model.rows.data(), model.counts(), loss},
+        return {{g, free, used, cost.data(), up, down, up_cost.data(), down_cost.data(), model.rows.data(), model.counts(), loss, idle_too},
                 limit, watch};
     }
 
     nb::tuple search(std::vector<Index> low, std::vector<Index> high, std::vector<Int64> price, Int64 limit, Int64 step,
-                     const std::optional<std::vector<Places>>& others, Int64 budget, nb::handle check) const {
+                     const std::optional<std::vector<Places>>& others, size_t keep, Int64 budget, nb::handle check) const {
         require(low.size() == model.counts() && high.size() == low.size() && price.size() == low.size(), "malformed target");
         require(0 <= limit && limit < Int64(1) << 58, "the limit is out of range");
-        const Packing::Target target{std::move(low), std::move(high), std::move(price), step, shift > 0};
+        const Packing::Target target{std::move(low), std::move(high), std::move(price), step, shift > 0, keep};
         std::vector<std::vector<Index>> rivals, solutions;
+        std::vector<Index> nearest;
         for (const Places& other : others.value_or(std::vector<Places>())) rivals.push_back(places_below(model.u.size(), other));
         const bool complete = without_gil(check, [&](Watch& watch) {
-            ExchangeGraph g = graph(limit, watch);
+            ExchangeGraph g = graph(limit, keep > 0, watch);
             std::vector<Exchange> found;
             if (!others && !g.list_all(found, budget)) return false;
             for (const auto& rival : rivals)
@@ -106,13 +107,14 @@ struct Neighbourhood {
             if (others) g.sample(found, budget);
             Packing packing(g, std::move(found), target, limit, watch);
             const bool tried_all = !others && packing.try_all(budget);
+            if (!tried_all && keep) return false;
             if (!tried_all) packing.try_some(budget);
-            solutions = packing.solutions();
+            solutions = packing.solutions(), nearest = packing.nearest();
             return tried_all;
         });
         nb::list changes;
         for (const auto& edges : solutions) changes.append(to_places(edges));
-        return nb::make_tuple(changes, complete);
+        return nb::make_tuple(changes, complete, to_places(nearest));
     }
 
     std::vector<std::vector<Index>> trails_to(const std::vector<Index>& rival) const {
@@ -206,7 +208,7 @@ void bind_search(nb::module_& m) {
     using namespace nb::literals;
     nb::class_<Neighbourhood>(m, "Neighbourhood")
         .def(nb::init<nb::handle, const Places&, const Places&, const Places&, const Places&, const Places&, Integers, Scalar, int>())
-        .def("search", &Neighbourhood::search, "low"_a, "high"_a, "price"_a, "limit"_a, "step"_a, "others"_a.none(), "budget"_a,
+        .def("search", &Neighbourhood::search, "low"_a, "high"_a, "price"_a, "limit"_a, "step"_a, "others"_a.none(), "keep"_a, "budget"_a,
              "check"_a);
 
     nb::class_<Tabulation>(m, "Tabulation")

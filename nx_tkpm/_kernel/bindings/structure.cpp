@@ -64,9 +64,18 @@ struct BoundWalker {
 
     void place(const Places& matching) { walker.place(match_of(g, matching)); }
 
-    bool walk(Index target, Index pattern, Int64 budget, nb::handle check) {
-        require(pattern > 0, "the pattern must be positive");
-        return without_gil(check, [&](Watch& watch) { return walker.walk(target, pattern, g.n ? budget : 0, watch); });
+    bool walk(Index target, Int64 budget, nb::handle check) {
+        return without_gil(check, [&](Watch& watch) { return walker.walk(target, g.n ? budget : 0, watch); });
+    }
+
+    nb::object explore(Index target, Index step, const Input<bool>& known, Int64 patience, bool at_random, nb::handle check) {
+        require(g.n > 0 && step > 0 && 0 <= target && 2 * target <= g.n && (target - walker.count()) % step == 0, "bad target");
+        const bool* flags = flags_of(size_t(g.n) / 2 + 1, known);
+        std::vector<std::uint8_t> found(flags, flags + known.size());
+        without_gil(check, [&](Watch& watch) {
+            at_random ? walker.wander(target, step, found, patience, watch) : walker.explore(target, step, found, patience, watch);
+        });
+        return to_mask(std::move(found));
     }
 
     nb::object edges() const {
@@ -93,6 +102,7 @@ void bind_structure(nb::module_& m) {
         .def(nb::init<Index, Nodes, Nodes, const Input<bool>&, const Places&, nb::handle>())
         .def("place", &BoundWalker::place)
         .def("walk", &BoundWalker::walk)
+        .def("explore", &BoundWalker::explore)
         .def("edges", &BoundWalker::edges);
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/invariant.hpp"
+#include "base/memory.hpp"
 #include "blossom/duals.hpp"
 
 namespace tkpm {
@@ -42,8 +43,9 @@ public:
         Index head;
         Label label = unlabelled;  // of a head
         Role role;
-        bool to_rescan = false;  // it is in the queue of scans
-        bool listed = false;     // it is in the list of possible roots
+        bool in_blossom : 1;  // of a head: it stands for more than itself
+        bool listed : 1;      // it is in the list of possible roots
+        bool to_rescan;       // it is in the queue of scans
     };
 
     struct Child {
@@ -52,12 +54,12 @@ public:
         Index blossom = none;  // none for a lone node
     };
 
-    std::vector<Node> node;
-    std::vector<Link> match;  // by head
+    LargeVector<Node> node;
+    LargeVector<Link> match;  // by head
 
     void add_node(const W& y, Role role) {
         const Index x = Index(node.size());
-        node.push_back({y, 0, infinity<W>, x, unlabelled, role});
+        node.push_back({within_horizon(y), 0, infinity<W>, x, unlabelled, role, false, false, false});
         match.push_back({x}), nest_.emplace_back();
     }
 
@@ -66,7 +68,8 @@ public:
 
     Index head(Index x) const { return node[x].head; }
     Label label(Index x) const { return node[head(x)].label; }
-    bool is_blossom(Index h) const { return nest_[h].outermost != none; }
+    bool is_blossom(Index h) const { return node[h].in_blossom; }
+    bool is_lone(Index x) const { return head(x) == x && !node[x].in_blossom; }
     Index size(Index h) const { return is_blossom(h) ? outermost(h).size : 1; }
     bool on_cycle(Index edge) const { return on_cycle_[edge]; }
 
@@ -76,6 +79,9 @@ public:
 
     // When the z of the odd blossom h reaches zero. Of an unlabelled one, half its z.
     W expiry(Index h) const { return (outermost(h).z >> 1) - node[h].offset; }
+
+    // Needs an unlabelled lone node.
+    void set_dual(Index x, const W& y) { node[x].y = within_horizon(y), node[x].offset = 0; }
 
     void relabel(Index h, Label label, const W& now) {
         node[h].offset = shift(h, now) - travelled(label, now);
@@ -118,7 +124,7 @@ public:
             const W change = shift(c, now) - shift(h, now);
             if (c != h) for_nodes(c, [&](Index x) { node[x].y += change, node[x].head = h; });
         }
-        nest_[h].outermost = b;
+        nest_[h].outermost = b, node[h].in_blossom = true;
         return h;
     }
 
@@ -131,7 +137,7 @@ public:
         const auto& cycle = all_[b].children;
         for (const Child& child : cycle) {
             const Index c = child.head;
-            nest_[c].outermost = child.blossom;
+            nest_[c].outermost = child.blossom, node[c].in_blossom = child.blossom != none;
             parent_of(child) = none;
             on_cycle_[child.next.edge] = false;
             node[c].offset = node[h].offset, node[c].label = node[h].label;
@@ -218,6 +224,11 @@ private:
         Index base, until;
     };
 
+    static const W& within_horizon(const W& y) {
+        if (magnitude(y) > horizon<W>) throw Outgrown();
+        return y;
+    }
+
     static W twice(const W& x) { return x + x; }
 
     static W travelled(Label label, const W& now) {
@@ -266,7 +277,7 @@ private:
         }
     }
 
-    std::vector<Nest> nest_;  // by node
+    LargeVector<Nest> nest_;  // by node
     std::vector<Blossom> all_;
     std::vector<Index> spare_;    // unused places in all_
     std::vector<bool> on_cycle_;  // by edge: it joins two children of a blossom

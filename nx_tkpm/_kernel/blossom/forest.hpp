@@ -42,7 +42,7 @@ public:
 
     // Exposed nodes must be reported. Others may be.
     void list(Index x) {
-        if (!std::exchange(b_.node[x].listed, true)) listed_.push_back(x);
+        if (!b_.node[x].listed) b_.node[x].listed = true, listed_.push_back(x);
     }
 
     const std::vector<Index>& listed() const { return listed_; }
@@ -454,10 +454,10 @@ private:
     W elapsed_ = 0;           // the time that ran before the clock was last set back
 
     std::vector<Index> listed_;  // all exposed nodes, and perhaps others
-    std::vector<Place> place_;   // by node
+    LargeVector<Place> place_;   // by node
 
     bool fractional_ = true;
-    std::vector<Link> ring_;       // by head: to the next on its half-matched cycle
+    LargeVector<Link> ring_;       // by head: to the next on its half-matched cycle
     std::vector<Index> on_rings_;  // the heads whose ring_ has been set
 
     std::vector<Tree> trees_;

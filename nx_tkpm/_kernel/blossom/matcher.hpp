@@ -5,7 +5,7 @@
 // Ball and Derigs, "An analysis of alternative strategies for implementing matching algorithms".
 #pragma once
 
-#include "blossom/forest.hpp"
+#include "blossom/auction.hpp"
 
 namespace tkpm {
 
@@ -26,7 +26,7 @@ public:
     // Any dual will do; the nearer it is to the optimum, the less work remains.
     Index add_node(const W& y, Role role) {
         const Index x = g_.nodes();
-        b_.add_node(within_horizon(role == Role::optional ? std::max(y, floor_) : y), role);
+        b_.add_node(role == Role::optional ? std::max(y, floor_) : y, role);
         g_.add_nodes(1), forest_.list(x);
         return x;
     }
@@ -86,7 +86,7 @@ public:
         thaw();
         b_.count_edges(g_.edges());
         for (Index e = g_.link(watch); e < g_.edges() && !covered; ++e) cover(e), watch.tick();
-        for (Index x : forest_.listed()) match_greedily(x), watch.tick(g_[x].size());
+        Auction<W>(g_, b_, forest_, floor_).run(watch);
         forest_.solve(watch);
         if (checked) verify();
     }
@@ -102,19 +102,12 @@ public:
     }
 
 private:
-    static const W& within_horizon(const W& y) {
-        if (magnitude(y) > horizon<W>) throw Outgrown();
-        return y;
-    }
-
     // Edits need unlabelled nodes, whose dual is their origin.
     void thaw() {
         if (infeasible()) forest_.clear();
     }
 
-    bool is_lone(Index x) const { return !b_.is_blossom(b_.head(x)); }
     bool is_matched(Index e) const { return b_.match[b_.head(g_.edge(e).u)].edge == e; }
-    void set_dual(Index lone, const W& y) { b_.node[lone].y = within_horizon(y), b_.node[lone].offset = 0; }
 
     void unmatch(Index x) {
         const Link link = b_.match[b_.head(x)];
@@ -137,7 +130,7 @@ private:
     // Raises the dual of x to at least `least`.
     void lift(Index x, const W& least) {
         while (b_.origin(x) < least) {
-            if (is_lone(x)) unmatch(x), set_dual(x, least), forest_.list(x);
+            if (b_.is_lone(x)) unmatch(x), b_.set_dual(x, least), forest_.list(x);
             else open(x);
         }
     }
@@ -153,10 +146,10 @@ private:
     bool absorb(Index e, const W& gain) {
         if (gain < 0 || !is_matched(e)) return false;
         const Index u = g_.edge(e).u, v = g_.edge(e).v;
-        if (!is_lone(u) && !is_lone(v)) return false;
-        const W share = !is_lone(u) ? W() : is_lone(v) ? gain >> 1 : gain;
-        if (is_lone(u)) set_dual(u, b_.origin(u) + share);
-        if (is_lone(v)) set_dual(v, b_.origin(v) + gain - share);
+        if (!b_.is_lone(u) && !b_.is_lone(v)) return false;
+        const W share = !b_.is_lone(u) ? W() : b_.is_lone(v) ? gain >> 1 : gain;
+        if (b_.is_lone(u)) b_.set_dual(u, b_.origin(u) + share);
+        if (b_.is_lone(v)) b_.set_dual(v, b_.origin(v) + gain - share);
         return true;
     }
 
@@ -170,29 +163,13 @@ private:
             if (a == b && lack <= b_.expiry(a) + b_.expiry(a)) return;
             const auto disturbance = [&](Index h) { return b_.size(h) + (b_.match[h].to != none); };
             const Index x = disturbance(a) < disturbance(b) ? edge.u : edge.v;
-            if (is_lone(x)) lift(x, b_.origin(x) + lack);
+            if (b_.is_lone(x)) lift(x, b_.origin(x) + lack);
             else open(x);
         }
     }
 
     void switch_off(Index e) { release(e), g_.change_vetoes(e, 1); }
     void switch_on(Index e) { g_.change_vetoes(e, -1), cover(e); }
-
-    // Lowers the dual of an exposed lone node until an edge is tight, and takes that edge if it can.
-    void match_greedily(Index x) {
-        if (!forest_.wants_match(x) || !is_lone(x)) return;
-        W least = role(x) == Role::optional ? floor_ : -infinity<W>;
-        Link taken{x};
-        for (const auto& arc : g_[x]) {
-            if (arc.to == x) continue;
-            const W needed = arc.twice - b_.origin(arc.to);
-            if (needed > least) least = needed, taken = {x};
-            if (needed == least && taken.to == none && b_.match[b_.head(arc.to)].to == none)
-                taken = {x, arc.to, arc.edge};
-        }
-        if (least > -infinity<W>) set_dual(x, least);
-        if (taken.to != none) b_.match[x] = taken, b_.match[b_.head(taken.to)] = taken.reversed();
-    }
 
     // Checks complementary slackness, which proves the matching optimal, or else the barrier.
     void verify() const {

@@ -91,10 +91,10 @@ private:
         arcs_[places_[2 * size_t(e) + 1]] = {is_on(e) ? edge.u : edge.v, e, edge.twice};
     }
 
-    std::vector<Edge> edges_;
+    LargeVector<Edge> edges_;
     std::vector<std::uint8_t> vetoes_;  // by edge
     std::vector<Index> first_{0};       // by node: where its arcs start
-    std::vector<Arc> arcs_;
+    LargeVector<Arc> arcs_;
     std::vector<Index> places_;  // of each edge's arcs from u and from v; empty until a change needs them
 };
 

@@ -14,7 +14,6 @@ public:
     size_t size() const { return items_.size() - head_; }
     void push(const T& item) { items_.push_back(item); }
     void clear() { items_.clear(), head_ = 0; }
-    const T& peek(size_t ahead) const { return items_[head_ + ahead]; }
 
     T pop() {
         const T item = items_[head_++];

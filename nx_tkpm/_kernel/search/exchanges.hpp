@@ -38,6 +38,7 @@ public:
         const Index* rows;  // count i + 1 is that of row i; count 0 is the size
         size_t counts;
         std::function<Int64(const std::vector<Index>&)> loss;  // of changing these edges
+        bool idle_too;  // exchanges that change no count are wanted, though they improve nothing
     };
 
     // Resource r < free.size() is an edge. The others raise or lower a node's degree.
@@ -63,7 +64,7 @@ public:
     Index supply(Index r) const { return resources_[r].supply; }
     Index edge(Index r) const { return in_.free[r]; }
 
-    // All exchanges within the limit that change a count; false if that takes more than `budget` steps.
+    // All exchanges within the limit; false if that takes more than `budget` steps.
     bool list_all(std::vector<Exchange>& found, Int64 budget) {
         const Int64 end = watch_.work() + budget;
         for (Index r : starts()) {
@@ -270,7 +271,7 @@ private:
         for (size_t i = 0; i < in_.counts; ++i)
             for (Index e : changed) total[i] += change(i, e);
         watch_.tick(Int64(resources.size() * in_.counts));
-        if (std::all_of(total.begin(), total.end(), [](Index x) { return x == 0; })) return;
+        if (in_.idle_too ? changed.empty() : std::all_of(total.begin(), total.end(), [](Index x) { return x == 0; })) return;
         if (const Int64 loss = in_.loss(changed); loss <= limit_) found.push_back({loss, std::move(total), std::move(resources)});
     }
 

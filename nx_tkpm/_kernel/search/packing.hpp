@@ -15,6 +15,7 @@ public:
         std::vector<Int64> price;
         Int64 step;    // a better solution has a loss smaller by at least this
         bool rounded;  // each term of a loss may be up to 1 too small
+        size_t keep;   // if not 0: all solutions are wanted, unless there are this many
     };
 
     Packing(const ExchangeGraph& graph, std::vector<Exchange> exchanges, Target target, Int64 limit, Watch& watch)
@@ -25,17 +26,15 @@ public:
         });
     }
 
-    // The edges that each of the last improvements changes. A best one is among them.
+    // The edges that each solution changes. A best one of all that were met is among them.
     std::vector<std::vector<Index>> solutions() const {
         std::vector<std::vector<Index>> result;
-        for (const auto& [loss, chosen] : found_) {
-            result.emplace_back();
-            for (Index i : chosen)
-                for (Index r : all_[i].resources)
-                    if (r < graph_.edges()) result.back().push_back(graph_.edge(r));
-        }
+        for (const auto& [loss, chosen] : found_) result.push_back(edges_of(chosen));
         return result;
     }
+
+    // Of the beam search's sets that lose next to nothing, the one that comes nearest the target.
+    std::vector<Index> nearest() const { return edges_of(members(nearest_)); }
 
     // Tries every set within the limit, depth first; false if that takes more than `budget` steps.
     bool try_all(Int64 budget) {
@@ -52,7 +51,7 @@ public:
         };
         const auto cheap_enough = [&](Index i) { return i < Index(all_.size()) && loss + all_[i].loss <= limit_; };
         consider(chosen, change.data(), 0);
-        for (Index i = 0; watch_.work() <= end && found_.size() < most_solutions; ++i) {
+        for (Index i = 0; watch_.work() <= end && found_.size() < std::max(target_.keep, most_solutions); ++i) {
             watch_.tick();
             if (!cheap_enough(i)) {
                 if (chosen.empty()) return true;
@@ -101,7 +100,9 @@ public:
                 sets_.push_back(set);
                 for (size_t c = 0; c < counts; ++c) change[c] = changes_[counts * from + c] + all_[i].change[c];
                 changes_.insert(changes_.end(), change.begin(), change.end());
-                if (distance(change.data()) == 0) consider(members(Index(sets_.size()) - 1), change.data(), set.loss);
+                const Int64 away = distance(change.data());
+                if (set.loss <= target_.step / 4 && away < distance(&changes_[counts * nearest_])) nearest_ = Index(sets_.size()) - 1;
+                if (away == 0) consider(members(Index(sets_.size()) - 1), change.data(), set.loss);
             }
             watch_.tick(steps_per_set * Int64(before.size()));
             if (alive.size() > 2 * beam) narrow(alive, beam, place);
@@ -156,6 +157,14 @@ private:
         return chosen;
     }
 
+    std::vector<Index> edges_of(const std::vector<Index>& chosen) const {
+        std::vector<Index> edges;
+        for (Index i : chosen)
+            for (Index r : all_[i].resources)
+                if (r < graph_.edges()) edges.push_back(graph_.edge(r));
+        return edges;
+    }
+
     bool fits(Index i) {
         const auto& resources = all_[i].resources;
         size_t k = 0;
@@ -172,7 +181,7 @@ private:
         return total;
     }
 
-    // Keeps a set that meets the target, and from then on seeks only better ones.
+    // Keeps a set that meets the target, and unless all are wanted, seeks only better ones from then on.
     void consider(const std::vector<Index>& chosen, const Index* change, Int64 loss) {
         if (distance(change)) return;
         Int64 terms = Int64(chosen.size());
@@ -183,6 +192,7 @@ private:
             terms += std::max(target_.high[c] - change[c], change[c] - target_.low[c]);
         }
         if (loss > limit_) return;
+        if (target_.keep) return void(found_.emplace_back(loss, chosen));
         const Int64 doubt = target_.rounded ? terms : 0;
         const auto beaten = [&](const auto& old) { return old.first > loss + doubt; };
         found_.erase(std::remove_if(found_.begin(), found_.end(), beaten), found_.end());
@@ -200,6 +210,7 @@ private:
 
     std::vector<Set> sets_;       // of the beam search; the first is empty
     std::vector<Index> changes_;  // of each of those
+    Index nearest_ = 0;
 };
 
 }  // namespace tkpm

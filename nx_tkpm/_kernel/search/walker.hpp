@@ -22,12 +22,12 @@ public:
         count_ /= 2;
     }
 
+    Index count() const { return count_; }
     const std::vector<Step>& match() const { return match_; }
 
     // Moves the count to `target`, or gives up after about `budget` steps.
-    // Once the count meets the target modulo `pattern`, it keeps to that.
-    bool walk(Index target, Index pattern, Int64 budget, Watch& watch) {
-        target_ = target, stride_ = 0, pattern_ = pattern;
+    bool walk(Index target, Int64 budget, Watch& watch) {
+        target_ = target, stride_ = 0, pattern_ = 1;
         const Int64 begun = watch.work();
         Int64 record = distance(count_);
         for (Int64 idle = 1; count_ != target && watch.work() - begun < budget; ++idle) {
@@ -35,7 +35,7 @@ public:
             const Int64 reach = Int64(2) << trailing_zeros(Word(idle)) / 2 * 2;
             const bool stale = idle > g_.nodes();
             cursor_ = (cursor_ + 1) % g_.nodes();
-            search(cursor_, std::min(reach, Int64(8) * g_.nodes()), stale && dice_.below(16) == 0, watch);
+            improve(std::min(reach, longest_reach()), stale && dice_.below(16) == 0, watch);
             if (distance(count_) < record) {
                 record = distance(count_), idle = 0;
             } else if (stale && pattern_ == 1 && stride_ > 1) {
@@ -46,7 +46,78 @@ public:
         return count_ == target;
     }
 
+    // Walks towards `target`, and flags every count that a cycle on the way proves; a cycle need not be
+    // flipped to be a witness. Only every `step`-th count can occur. It gives up after about `patience`
+    // steps without a new one.
+    //
+    // The cycles are those that a random alternating walk closes. That takes about the square root of
+    // n steps in an expander, where a search for a cycle through a given node takes n.
+    void wander(Index target, Index step, std::vector<std::uint8_t>& found, Int64 patience, Watch& watch) {
+        constexpr Index tries = 100;  // to fill a hole, before the walk jumps over it
+        const Index direction = target > count_ ? 1 : -1;
+        std::vector<Index> place(g_.nodes(), none);  // by node: its state on the path
+        const auto cut_back = [&](Index length) {
+            for (; Index(states_.size()) > length; states_.pop_back()) place[states_.back().node] = none;
+        };
+        states_.clear(), found[count_] = true;
+        for (Int64 idle = 0, since = watch.work(); (target - count_) * direction > 0 && watch.work() - since <= patience;) {
+            if (states_.empty()) states_.push_back({dice_.below(g_.nodes()), 0, none, none}), place[states_[0].node] = 0;
+            const State from = states_.back();
+            const auto [to, edge] = g_[from.node][dice_.below(g_[from.node].size())];
+            const Index next = match_[to].to, change = from.change + red_[edge] - red_[match_[to].edge];
+            watch.tick();
+            if (edge == match_[to].edge) {
+                if (g_[from.node].size() == 1) cut_back(0);
+            } else if (place[to] != none) {  // it meets itself from the wrong side
+                cut_back(dice_.below(8) ? place[to] + 1 : 0);  // starting anew now and then, in case it is trapped
+            } else if (place[next] == none) {
+                place[next] = Index(states_.size());
+                states_.push_back({next, change, place[from.node], edge});
+            } else {
+                const Index first = place[next], reached = count_ + change - states_[first].change;
+                Index hole = count_;
+                if (!std::exchange(found[reached], true)) idle = 0, since = watch.work();
+                while (hole != reached && found[hole]) hole += (reached > count_ ? 1 : -1) * step;
+                if ((reached - count_) * direction > 0 && (hole == reached || ++idle > tries)) {
+                    states_[first].parent = none, cursor_ = next;
+                    flip({place[from.node], edge, reached - count_});
+                }
+                cut_back(0);
+            }
+        }
+    }
+
+    // The same, by searches for short cycles, which also get to the counts that are hard to reach.
+    void explore(Index target, Index step, std::vector<std::uint8_t>& found, Int64 patience, Watch& watch) {
+        constexpr Index tries = 3;  // to fill a hole, before the walk jumps over it
+        const Index direction = target > count_ ? 1 : -1;
+        std::vector<Cycle> ahead;
+        found[count_] = true;
+        for (Int64 reach = 2, idle = 0, since = watch.work(); (target - count_) * direction > 0;) {
+            if (watch.work() - since > patience) return;
+            cursor_ = (cursor_ + 1) % g_.nodes(), ahead.clear(), ++idle;
+            search(reach, watch, [&](const Cycle& cycle) {
+                const bool fresh = !found[count_ + cycle.change];
+                const bool further = cycle.change * direction > (ahead.empty() ? 0 : ahead.back().change * direction);
+                if (!(fresh || further) || !simple(cycle.state, watch)) return false;
+                if (fresh) found[count_ + cycle.change] = true, idle = 0, since = watch.work();
+                if (further) ahead.push_back(cycle);
+                return false;
+            });
+            reach = idle ? std::min(2 * reach, longest_reach()) : reach - reach / 16;
+            Index hole = count_;
+            while (hole != target && found[hole]) hole += direction * step;
+            while (idle < tries && !ahead.empty() && (count_ + ahead.back().change - hole) * direction > 0) ahead.pop_back();
+            if (!ahead.empty()) flip(ahead.back());
+        }
+    }
+
 private:
+    // The path that ends in `state`, closed by `edge`.
+    struct Cycle {
+        Index state, edge, change;
+    };
+
     // The path has left `node` exposed, having come over `edge` to its mate.
     struct State {
         Index node, change, parent, edge;
@@ -66,9 +137,21 @@ private:
         return std::abs(target_ - count) + ((target_ - count) % pattern_ ? g_.nodes() : 0);
     }
 
-    // Flips the first cycle through `start` that gets closer, or, if restless, no further away.
-    void search(Index start, Int64 reach, bool restless, Watch& watch) {
-        const Index end = match_[start].to;
+    // States; so many cover a few changes of the count at each node.
+    Int64 longest_reach() const { return Int64(8) * g_.nodes(); }
+
+    // Flips the first cycle that gets closer, or, if restless, no further away.
+    void improve(Int64 reach, bool restless, Watch& watch) {
+        search(reach, watch, [&](const Cycle& cycle) {
+            if (distance(count_ + cycle.change) < distance(count_) + restless && simple(cycle.state, watch)) return flip(cycle), true;
+            if (pattern_ == 1 && stride_ != 1) stride_ = std::gcd(stride_, cycle.change);
+            return false;
+        });
+    }
+
+    // Shows closed walks through the cursor to `visit`, until that returns true. The simple ones are cycles.
+    template <class Visit> void search(Int64 reach, Watch& watch, Visit visit) {
+        const Index start = cursor_, end = match_[start].to;
         ++searches_;
         for (const auto [to, edge] : g_[end]) closing_[to] = {searches_, edge};
         states_.assign(1, {start, -red_[match_[start].edge], none, none});
@@ -83,9 +166,8 @@ private:
                 states_.push_back(next);
                 if (closing_[next.node].search != searches_) continue;
                 const Index last = closing_[next.node].edge, change = next.change + red_[last];
-                if (distance(count_ + change) < distance(count_) + restless && simple(Index(states_.size()) - 1, watch))
-                    return flip(end, last, change);
-                if (pattern_ == 1 && stride_ != 1) stride_ = std::gcd(stride_, change);
+                const bool in_range = 0 <= count_ + change && 2 * (count_ + change) <= g_.nodes();
+                if (in_range && visit(Cycle{Index(states_.size()) - 1, last, change})) return;
             }
         }
     }
@@ -105,14 +187,14 @@ private:
         return true;
     }
 
-    // Closes the newest path with `edge` to `end`.
-    void flip(Index end, Index edge, Index change) {
-        for (Index i = Index(states_.size()) - 1; i != none; i = states_[i].parent) {
+    void flip(const Cycle& cycle) {
+        Index end = match_[cursor_].to, edge = cycle.edge;
+        for (Index i = cycle.state; i != none; i = states_[i].parent) {
             const Index x = states_[i].node, old_mate = match_[x].to;
             match_[x] = {end, edge}, match_[end] = {x, edge};
             end = old_mate, edge = states_[i].edge;
         }
-        count_ += change;
+        count_ += cycle.change;
     }
 
     Adjacency<Step> g_;

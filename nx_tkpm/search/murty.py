@@ -1,0 +1,157 @@
+"""Murty's method, which yields solutions one by one however many tie.
+
+Once a solution is out, the rest of its region splits into one part for each free edge, which agrees
+with it on the edges before and differs on that one. The kernel solves all those parts in one sweep
+of warm solves.
+"""
+
+import heapq
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.graph import Edges, Mask
+from ..core.model import Model
+from ..core.run import Run
+from .costs import Fixing, ModelOracle
+from .objectives import heaviest
+from .relaxation import bound_at
+from .subproblem import Subproblem, reduced, reduction_of
+
+
+@dataclass(frozen=True, eq=False)
+class _Solution:
+    """It keeps only how it differs from the solution that it was split from."""
+
+    parent: "_Solution | None"
+    place: int  # among the parent's parts
+    changed: Edges
+
+
+class _Entry(NamedTuple):
+    """Part `place` of `parent`, or with `rest`, all its parts from there on."""
+
+    negated_bound: int
+    ticket: int  # the oldest of equals comes first, which keeps the chains of parents short
+    parent: _Solution | None
+    place: int
+    rest: bool = False
+    changed: Edges | None = None  # of its best solution, if the bound is that solution's value
+
+
+class Murty:
+    """Yields the value and the edges of each solution worth more than the cutoff, the best first."""
+
+    def __init__(
+        self, model: Model, prices: Sequence[int], scale: int, cutoff: int, run: Run
+    ) -> None:
+        self.model, self.prices, self.cutoff, self.run = model, prices, cutoff, run
+        self.solver = model.solver()
+        self.oracle = ModelOracle(model, self.solver, scale, run)
+        self._heap: list[_Entry] = []
+        self._tickets = itertools.count()
+        # What the prices pay back to a solution whose counts are at the priced ends of their ranges.
+        self._refund = bound_at(self.oracle, prices, 0, [0] * len(prices))
+
+    def __iter__(self) -> Iterator[tuple[int, Edges]]:
+        self._push(self.model.most_value, None, 0)
+        while self._heap:
+            negated, _, parent, place, rest, changed = heapq.heappop(self._heap)
+            fixing, used = self._region(parent)
+            if rest:
+                assert parent
+                self._split(parent, fixing, used, -negated, place)
+                continue
+            if parent:
+                _enter(fixing, used, self._order(fixing, used), place)
+            if changed is None:
+                if (edges := self._best(fixing)) is None:
+                    continue
+                found = np.zeros_like(used)
+                found[edges] = True
+                changed, value = np.flatnonzero(found ^ used), self.model.weights.take(edges).sum()
+                if value < -negated:
+                    self._push(value, parent, place, changed=changed)
+                    continue
+            used[changed] ^= True
+            yield -negated, np.flatnonzero(used)
+            self._split(_Solution(parent, place, changed), fixing, used, -negated, 0)
+
+    def _push(
+        self,
+        bound: int,
+        parent: _Solution | None,
+        place: int,
+        rest: bool = False,
+        changed: Edges | None = None,
+    ) -> None:
+        if bound > self.cutoff:
+            heapq.heappush(
+                self._heap, _Entry(-bound, next(self._tickets), parent, place, rest, changed)
+            )
+
+    def _region(self, solution: _Solution | None) -> tuple[Fixing, Mask]:
+        """The fixing under which the solution is the best, and its edges."""
+        chain = []
+        while solution:
+            chain.append(solution)
+            solution = solution.parent
+        fixing, used = np.zeros(self.model.graph.m, np.int8), np.zeros(self.model.graph.m, bool)
+        for solution in reversed(chain):
+            if solution.parent:
+                _enter(fixing, used, self._order(fixing, used), solution.place)
+            used[solution.changed] ^= True
+        return fixing, used
+
+    def _order(self, fixing: Fixing, used: Mask) -> Edges:
+        """The edges on which another solution of the region may first differ."""
+        model, free = self.model, fixing == 0
+        own = np.flatnonzero(used & free)
+        if model.low[0] == model.high[0]:
+            return own
+        room = model.graph.spanning(used).degrees() < model.most
+        return np.append(
+            own, np.flatnonzero(free & ~used & room[model.graph.u] & room[model.graph.v])
+        )
+
+    def _best(self, fixing: Fixing) -> Edges | None:
+        self.solver.fix(fixing)
+        column = self.oracle.best_at(self.prices)
+        if column is None:
+            return None
+        bound = bound_at(self.oracle, self.prices, column.value, column.counts)
+        if self.model.in_range(column.counts) and bound // self.oracle.scale == column.value:
+            return column.edges
+        reduction = reduction_of(self.model, fixing, self.run)
+        sub = reduced(Subproblem(self.model, (), 0), reduction)
+        edges = heaviest(
+            sub.model, self.run, self.prices[0] // self.oracle.scale, self.cutoff - sub.base
+        )
+        return None if edges is None else sub.lift(edges)
+
+    def _split(
+        self, solution: _Solution, fixing: Fixing, used: Mask, value: int, first: int
+    ) -> None:
+        """Queue the parts from `first` on. One that may tie with the solution ends the sweep."""
+        order = self._order(fixing, used)
+        fixing[order[:first]] = np.where(used[order[:first]], 1, -1)
+        self.solver.fix(fixing)
+        self.oracle.best_at(self.prices)
+
+        def found(i: int, weight: int, size: int) -> bool:
+            bound = min((weight - size * self.prices[0] + self._refund) // self.oracle.scale, value)
+            self._push(bound, solution, first + i)
+            if bound == value:
+                self._push(value, solution, first + i + 1, rest=True)
+            return bound < value
+
+        self.solver.partition(order[first:], used, found, self.run.check)
+
+
+def _enter(fixing: Fixing, used: Mask, order: Edges, place: int) -> None:
+    """Fix the edges as part `place` has them."""
+    fixing[order[: place + 1]] = np.where(used[order[: place + 1]], 1, -1)
+    fixing[order[place]] *= -1
