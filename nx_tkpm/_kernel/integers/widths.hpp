@@ -72,7 +72,12 @@ template <class W> int bit_length(const W& x) {
 // x / 2**shift, with a relative error below 2**-52 unless it leaves the range of doubles.
 template <class W> double to_double(const W& x, int shift) {
     const int dropped = std::max(0, bit_length(magnitude(x)) - 62);
-    return std::ldexp(double(convert<Int64>(x >> dropped)), dropped - shift);
+    const double digits = double(convert<Int64>(x >> dropped));
+    if (std::abs(dropped - shift) > 1000) return std::ldexp(digits, dropped - shift);
+    const Word bits = Word(dropped - shift + 1023) << 52;  // the same, without a slow call
+    double power;
+    std::memcpy(&power, &bits, sizeof power);
+    return digits * power;
 }
 
 // A finite double as digits * 2**exponent, with odd digits unless it is zero.

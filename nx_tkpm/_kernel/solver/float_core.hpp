@@ -25,6 +25,7 @@ public:
         return places;
     }
 
+    bool prefers_fresh_start() const override { return core_.prefers_fresh_start(); }
     const Layout& layout() const override { return d_; }
     bool is_lower(Index u, Index v) const override { return d_.y[u] < d_.y[v]; }
 

@@ -1,5 +1,7 @@
 #include "solver/float_solver.hpp"
 
+#include <tuple>
+
 #include "solver/room.hpp"
 
 namespace tkpm {
@@ -46,7 +48,7 @@ bool FloatSolver::solve(const Price& price, Watch& watch) {
                 if (core_->layout().label[x] == odd) screen.y[x] = screen.base[x] = HUGE_VAL;
                 else screen.y[x] = std::clamp(screen.y[x], -DBL_MAX / 4, DBL_MAX / 4);
             Choices choices = choose(screen, round, watch);
-            add(choices);
+            screen.mode == Screen::violated ? add_violated(screen, choices) : add(choices);
             if (pairs_.size() == handed_over_) return screen.mode == Screen::violated;
             if (screen.mode == Screen::escaping && round % sprinkle_period == sprinkle_period - 1) sprinkle();
         }
@@ -67,7 +69,7 @@ Choices FloatSolver::choose(const Screen& screen, Index round, Watch& watch) {
         degree.resize(source_.n);
         for (Index place : core_->matched()) ++degree[pairs_[place].u], ++degree[pairs_[place].v];
     }
-    Choices choices(shortlist_lengths(capacities_, degree, round), screen.mode == Screen::violated ? 0 : DBL_MAX);
+    Choices choices(shortlist_lengths(capacities_, degree, (core_ ? source_.later_choices : source_.first_choices) + round / 2), screen.mode == Screen::violated ? 0 : DBL_MAX);
     // Beside a side that must be matched, one that need not be has little to say at first.
     const auto needs = [&](Index first, Index stop) { return *std::max_element(&capacities_.least[first], &capacities_.least[stop - 1] + 1) > 0; };
     const Index split = source_.split;
@@ -100,7 +102,7 @@ void FloatSolver::seed(Watch& watch) {
 
 bool FloatSolver::guess_from_sample(Watch& watch) {
     const Index n = source_.n, split = source_.split;
-    if (n < least_sampled || n > most_sampled) return false;
+    if ((split == none ? n : 2 * std::min(split, n - split)) < least_sampled || n > most_sampled) return false;
     std::vector<Index> nodes;
     Capacities own;
     for (auto [first, stop] : {std::pair(0, std::max(split, 0)), std::pair(std::max(split, 0), n)})
@@ -108,7 +110,6 @@ bool FloatSolver::guess_from_sample(Watch& watch) {
     if (split == none && nodes.size() % 2) nodes.pop_back();
     for (Index x : nodes) own.least.push_back(capacities_.least[x]), own.most.push_back(capacities_.most[x]);
     const Sample sample(source_, nodes);
-    if (sample.split == 0 || sample.split == sample.n) return false;
     FloatSolver solver(sample, std::move(own));
     if (!solver.solve(price_, watch)) return false;
 
@@ -148,6 +149,33 @@ void FloatSolver::add(Choices& choices) {
     for (Index x = 0; x < source_.n; ++x) choices.for_sorted(x, [&](Index other) { add(x, other); });
 }
 
+// A blossom with too large a z, such as an odd cluster's, makes all its nodes want a way out. A few of
+// those pairs mend it as well as all would, and keep the core small.
+void FloatSolver::add_violated(const Screen& screen, const Choices& choices) {
+    const Layout& layout = core_->layout();
+    const auto& parents = layout.nesting.parents();
+    const auto z = [&](Index b) { return b == none ? 0 : screen.z[b + 1] - screen.z[parents[b] + 1]; };
+    std::vector<Index> widest(parents.size());  // by blossom: that of the largest z among it and those around it
+    for (Index b = 0; b < Index(parents.size()); ++b) widest[b] = parents[b] != none && z(widest[parents[b]]) > z(b) ? widest[parents[b]] : b;
+    const auto culprit = [&](Index x, Index other, double slack) {
+        const Index b = layout.inside[x] == none ? none : widest[layout.inside[x]];
+        return b != none && 2 * z(b) > -slack && layout.nesting.common(b, layout.inside[other]) != b ? source_.n + b : x;
+    };
+    std::vector<std::tuple<Index, Index, double, std::uint32_t, Index, Index>> blamed;
+    for (Index x = 0; x < source_.n; ++x) {
+        for (const auto& entry : choices[x]) {
+            const Index a = culprit(x, entry.item, entry.key), b = culprit(entry.item, x, entry.key);
+            blamed.emplace_back(std::min(a, b), std::max(a, b), entry.key, entry.lot, x, entry.item);
+        }
+    }
+    std::sort(blamed.begin(), blamed.end());
+    for (size_t i = 0, first = 0; i < blamed.size(); ++i) {
+        const auto [a, b, key, lot, u, v] = blamed[i];
+        if (a != std::get<0>(blamed[first]) || b != std::get<1>(blamed[first])) first = i;
+        if (i - first < size_t(usual_choices)) add(u, v);
+    }
+}
+
 // Random pairs keep the duals from going far wrong on the graph as a whole. Huge penalties are left
 // out, since they would only widen the integers.
 void FloatSolver::sprinkle() {
@@ -164,7 +192,9 @@ void FloatSolver::solve_core(Watch& watch) {
     if (const int bits = price_.digits.bits(); bits || price_.digits.limbs()[0])
         span.bottom = std::min(span.bottom, -price_.shift), span.top = std::max(span.top, bits + 1 - price_.shift);
     if (span.bottom == Exponents::unset) span.bottom = span.top = 0;
-    if (core_ && (span.shift() > shift_ || span.top + shift_ + headroom >= bits_)) guess_ = core_->potentials(), core_.reset();
+    const bool outgrown = span.shift() > shift_ || span.top + shift_ + headroom >= bits_;
+    const bool small_change = handed_over_ < pairs_.size() && pairs_.size() <= handed_over_ + few_edges;
+    if (core_ && (outgrown || (core_->prefers_fresh_start() && !small_change))) guess_ = core_->potentials(), core_.reset();
     for (int least_bits = 0;; least_bits = bits_, core_.reset()) {
         if (!core_) {
             bits_ = width_for(std::max(span.bits() + headroom, least_bits));

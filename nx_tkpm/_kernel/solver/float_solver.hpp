@@ -20,6 +20,7 @@ class FloatCore : public ExactDuals {
 public:
     virtual void add(const Pair& pair) = 0;  // its gain must fit
     virtual void solve(const Price& price, Watch& watch) = 0;
+    virtual bool prefers_fresh_start() const = 0;
     virtual std::vector<Index> matched() = 0;  // the pairs by the order in which they were added
     // Sets the duals of the screen, which is valid until the next solve.
     virtual void fill(Screen& screen) const = 0;
@@ -62,6 +63,7 @@ private:
     bool guess_from_sample(Watch& watch);
     void add(Index u, Index v, double largest = HUGE_VAL);
     void add(Choices& choices);
+    void add_violated(const Screen& screen, const Choices& choices);
     void sprinkle();
     void solve_core(Watch& watch);
 

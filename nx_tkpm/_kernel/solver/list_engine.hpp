@@ -33,6 +33,8 @@ public:
         weight_ = p_.weights.values<W>().data();
         if (core_ && Int64(edges_.size()) > stale_size_) {
             start(potentials(), watch);
+        } else if (core_ && core_->prefers_fresh_start() && reweighed && p_.fixing.empty()) {
+            rebuild(heaviest_in_core(), false, watch);
         } else if (core_) {
             if (reweighed) core_->reweigh([&](Index place) { return twice(edge_at(place)); }, watch);
             core_->set_floor(p_.price.as<W>());
@@ -40,9 +42,12 @@ public:
         } else {
             start(std::nullopt, watch);
         }
-        for (Index round = 0; dense_ && add_violated(round, watch); ++round) {
+        for (Index round = 0; dense_; ++round) {
+            const size_t before = edges_.size();
+            if (!add_violated(round, watch)) break;
             if (round % sprinkle_period == sprinkle_period - 1) sprinkle();
-            core_->solve(watch);
+            if (core_->prefers_fresh_start() && edges_.size() > before + few_edges) rebuild(heaviest_in_core(), false, watch);
+            else core_->solve(watch);
         }
         if (!stale_size_) stale_size_ = stale_growth * Int64(edges_.size()) + g_.n;
     }
@@ -95,6 +100,7 @@ private:
     static constexpr Index sprinkle_period = 4;
 
     W twice(Index e) const { return weight_[e] + weight_[e]; }
+    Index core_size() const { return dense_ ? Index(edges_.size()) : g_.m; }
     Index edge_at(Index place) const { return dense_ ? edges_[place] : place; }
 
     Index place_of(Index e) {
@@ -140,17 +146,21 @@ private:
             chosen_.assign(g_.m, false);
             if (!seed(y, watch) && !hint) y = heaviest_in_core();
         }
-        const Index size = dense_ ? Index(edges_.size()) : g_.m;
-        core_.emplace(p_.capacities, y, p_.price.as<W>(), size_t(size));
+        rebuild(y, !hint, watch);
+    }
+
+    // `covered` promises that the duals y are feasible on the core.
+    void rebuild(const std::vector<W>& y, bool covered, Watch& watch) {
+        core_.emplace(p_.capacities, y, p_.price.as<W>(), size_t(core_size()));
         for (Index x = 0; x < Index(p_.forced.size()); ++x) core_->set_capacity(x, p_.least(x), p_.most(x));
-        for (Index place = 0; place < size; ++place) hand_over(edge_at(place));
-        core_->solve(watch, !hint);
+        for (Index place = 0; place < core_size(); ++place) hand_over(edge_at(place));
+        core_->solve(watch, covered);
     }
 
     std::vector<W> heaviest_in_core() const {
         std::vector<W> y(g_.n, p_.weights.min().as<W>());
-        for (Index e : edges_)
-            for (Index x : {g_.u[e], g_.v[e]}) y[x] = std::max(y[x], weight_[e]);
+        for (Index place = 0; place < core_size(); ++place)
+            for (Index x : {g_.u[edge_at(place)], g_.v[edge_at(place)]}) y[x] = std::max(y[x], weight_[edge_at(place)]);
         return y;
     }
 
@@ -176,7 +186,7 @@ private:
     bool seed(std::vector<W>& y, Watch& watch) {
         constexpr Index attempts = 3, first_passes = 4;  // 28 passes in all, each of which halves slacks
         for (Index attempt = 0;; ++attempt) {
-            Shortlists<W> lists(shortlist_lengths(p_.capacities, {}, 0), infinity<W>);
+            Shortlists<W> lists(shortlist_lengths(p_.capacities, {}, usual_choices), infinity<W>);
             for_edges(watch, [&](Index e, Index u, Index v, const W& weight) {
                 const W slack = y[u] + y[v] - weight - weight;
                 if (slack <= lists.threshold[u] && p_.is_free(e)) lists.offer(u, slack, e);
@@ -250,7 +260,7 @@ private:
         std::vector<Index> degree(core_->has_hubs() ? g_.n : 0);
         if (core_->has_hubs())
             for (Index e : matched()) ++degree[g_.u[e]], ++degree[g_.v[e]];
-        Shortlists<W> lists(shortlist_lengths(p_.capacities, degree, round), infinity<W>);
+        Shortlists<W> lists(shortlist_lengths(p_.capacities, degree, usual_choices + round / 2), infinity<W>);
         for_wanted([&](Index e, Index u, Index v, const W& slack) {
             lists.offer(u, slack - least[v], e), lists.offer(v, slack - least[u], e);
         });

@@ -6,16 +6,20 @@
 namespace tkpm {
 
 // Under random weights, the five best edges of each node hold nearly all of the optimum.
-constexpr Index first_choices = 5;
+constexpr Index usual_choices = 5;
 
-// How many edges each node proposes in this round of pricing. Later rounds take more, so that there
-// are few rounds. A node with room for several edges takes as many again as it is likely to use.
-inline std::vector<Index> shortlist_lengths(const Capacities& capacities, const std::vector<Index>& degree, Index round) {
+// Adding fewer edges than this to a core is a small change, whatever its hubs.
+constexpr size_t few_edges = 50;
+
+// How many edges each node proposes when one with a single place proposes `choices`. Later rounds of
+// pricing ask for more, so that there are few rounds.
+// A node with room for several edges takes as many again as it is likely to use.
+inline std::vector<Index> shortlist_lengths(const Capacities& capacities, const std::vector<Index>& degree, Index choices) {
     constexpr Index longest = 64, likely = 8;
     std::vector<Index> lengths(capacities.most.size());
     for (size_t x = 0; x < lengths.size(); ++x) {
         const Int64 used = std::max(capacities.least[x], likely) + 2 * Int64(degree.empty() ? 0 : degree[x]);
-        lengths[x] = std::min(first_choices + round / 2, longest) + Index(std::min<Int64>(capacities.most[x], used)) - 1;
+        lengths[x] = std::min(choices, longest) + Index(std::min<Int64>(capacities.most[x], used)) - 1;
     }
     return lengths;
 }

@@ -9,7 +9,7 @@ namespace {
 
 // Small leaves rule out the most in the plane. In more dimensions, scanning long ones is cheaper.
 constexpr Index few_dimensions = 3, small_leaf = 16, large_leaf = 128;
-constexpr Index queries_per_task = 256, least_shared = 2000;  // points; fewer do not repay a thread
+constexpr Index leaves_per_task = 8, least_shared = 2000;  // points; fewer do not repay a thread
 
 // Every step is monotone in floating point too, so a box's distance is a true bound.
 template <class Step> inline auto with_step(Points::Metric metric, Step use) {
@@ -55,6 +55,9 @@ Points::Points(const double* rows, Index count, Index first_side, Index dimensio
     : dimensions_(dimensions), leaf_size_(dimensions <= few_dimensions ? small_leaf : large_leaf), metric_(metric),
       threads_(count < least_shared ? 1 : threads), names_(count), coordinates_(size_t(count) * size_t(dimensions)) {
     n = count, split = first_side;
+    // Neighbours mostly choose each other, so five would give too thin a core. The violated pairs of
+    // a point mostly have one cause, so three are enough.
+    first_choices = 9, later_choices = 3;
     std::iota(names_.begin(), names_.end(), 0);
     build(rows, 0, split == none ? n : split, watch);
     if (split != none) second_root_ = Index(cells_.size()), build(rows, split, n, watch);
@@ -113,58 +116,82 @@ public:
     Query(const Points& points, const Screen& screen, const std::vector<Summary>& summaries, const std::vector<double>& y, Choices& choices)
         : p_(points), screen_(screen), summaries_(summaries), y_(y), choices_(choices), point_(points.dimensions_) {}
 
-    void run(Index u) {
-        if (choices_.threshold[u] == -HUGE_VAL) return;
-        u_ = u;
-        for (Index k = 0; k < p_.dimensions_; ++k) point_[k] = p_.axis(k)[u];
-        const Index root = u < p_.split ? p_.second_root_ : 0;
-        if (p_.cells_[root].first < p_.cells_[root].stop) visit(root, bound_of(root));
+    // The points of a leaf share the way down to it, and most cells beside that way are too far for all.
+    void run(Index leaf) {
+        const Cell& own = p_.cells_[leaf];
+        near_.clear();
+        Index cell = own.first < p_.split ? p_.second_root_ : 0;
+        while (p_.split == none && cell != leaf) {
+            const Index first = cell + 1, second = p_.cells_[cell].second_child, other = leaf < second ? second : first;
+            if (screen_.mode != Screen::violated || is_within_reach(leaf, other)) near_.push_back(other);
+            cell = first + second - other;
+        }
+        near_.push_back(cell);
+        for (u_ = own.first; u_ < own.stop; ++u_) {
+            if (choices_.threshold[u_] == -HUGE_VAL) continue;
+            for (Index k = 0; k < p_.dimensions_; ++k) point_[k] = p_.axis(k)[u_];
+            for (auto start = near_.rbegin(); start != near_.rend(); ++start) visit(*start, bound_of(*start));
+        }
     }
 
 private:
     struct Bound {
         double slack, distance, z;
-        Index blossom;
+        Index blossom, lowest;
     };
 
-    Bound bound_of(Index cell) const {
+    // Between a cell and the box with these corners.
+    double distance_to(Index cell, const double* lowest, const double* highest) const {
         const double *low = p_.box(cell), *high = low + p_.dimensions_;
-        const double distance = finish(p_.metric_, with_step(p_.metric_, [&](auto step) {
+        return finish(p_.metric_, with_step(p_.metric_, [&](auto step) {
             double sum = 0;
-            for (Index k = 0; k < p_.dimensions_; ++k) sum = step(sum, std::max({low[k] - point_[k], point_[k] - high[k], 0.0}));
+            for (Index k = 0; k < p_.dimensions_; ++k) sum = step(sum, std::max({low[k] - highest[k], lowest[k] - high[k], 0.0}));
             return sum;
         }));
-        Index blossom = none;
+    }
+
+    bool is_within_reach(Index leaf, Index cell) const {
+        const Summary &own = summaries_[leaf], &other = summaries_[cell];
+        const double distance = distance_to(cell, p_.box(leaf), p_.box(leaf) + p_.dimensions_), y = std::max(own.y, other.y);
+        const double z = screen_.z[screen_.exact->layout().nesting.common(own.inside, other.inside) + 1];
+        return !(own.y + y + z + distance > doubt(own.y, y, z, distance));
+    }
+
+    static double doubt(double a, double b, double z, double distance) {
+        return Screen::margin * (std::fabs(a) + std::fabs(b) + std::fabs(z) + distance) + DBL_MIN;
+    }
+
+    Bound bound_of(Index cell) const {
+        const double distance = distance_to(cell, point_.data(), point_.data());
+        Index blossom = none, lowest = summaries_[cell].lowest;
+        double y = summaries_[cell].y;
         if (screen_.mode == Screen::violated) {
             const Layout& layout = screen_.exact->layout();
             blossom = layout.nesting.common(layout.inside[u_], summaries_[cell].inside);
+            // Of the two ends of a violated pair, the one with the lower dual has to find it.
+            if (y < screen_.y[u_]) y = screen_.y[u_], lowest = u_;
         }
         const double z = screen_.mode == Screen::violated ? screen_.z[blossom + 1] : 0;
-        return {screen_.y[u_] + summaries_[cell].y + z + distance, distance, z, blossom};
+        return {screen_.y[u_] + y + z + distance, distance, z, blossom, lowest};
     }
 
     // Ties with a full list are ruled out too, or else identical points would all be compared.
-    bool is_hopeless(Index cell, const Bound& bound) const {
+    bool is_hopeless(const Bound& bound) const {
         const double threshold = choices_.threshold[u_];
         if (screen_.mode != Screen::violated || threshold < 0) return bound.slack >= threshold;
-        const double doubt = Screen::margin * (std::fabs(screen_.y[u_]) + std::fabs(summaries_[cell].y) + std::fabs(bound.z) + bound.distance) + DBL_MIN;
-        if (std::fabs(bound.slack) > doubt) return bound.slack > 0;
-        return screen_.exact->slack(u_, summaries_[cell].lowest, bound.blossom, -bound.distance) >= 0;
+        if (std::fabs(bound.slack) > doubt(screen_.y[u_], screen_.y[bound.lowest], bound.z, bound.distance)) return bound.slack > 0;
+        return screen_.exact->slack(u_, bound.lowest, bound.blossom, -bound.distance) >= 0;
     }
 
     void visit(Index cell, const Bound& bound) {
-        if (is_hopeless(cell, bound)) return;
+        if (is_hopeless(bound)) return;
         const Cell& c = p_.cells_[cell];
         if (c.second_child == none) return scan_leaf(c, bound);
         const Index children[2] = {cell + 1, c.second_child};
         const Bound bounds[2] = {bound_of(children[0]), bound_of(children[1])};
         // On a tie, each point goes its own way, so that not all choose the same partners.
-        const bool second = bounds[0].slack == bounds[1].slack ? prefers_second(c) : bounds[1].slack < bounds[0].slack;
+        const bool second = bounds[0].slack == bounds[1].slack ? scramble(u_, cell) & 1 : bounds[1].slack < bounds[0].slack;
         visit(children[second], bounds[second]), visit(children[!second], bounds[!second]);
-    }
-
-    bool prefers_second(const Cell& c) const {
-        return c.first <= u_ && u_ < c.stop ? u_ >= p_.cells_[c.second_child].first : scramble(u_, c.second_child) & 1;
     }
 
     void scan_leaf(const Cell& c, const Bound& bound) {
@@ -187,6 +214,7 @@ private:
     Choices& choices_;
     Index u_ = none;
     std::vector<double> point_;
+    std::vector<Index> near_;  // the cells that the points of the leaf start from, the nearest last
 };
 
 // Each node fills its own list, so the threads do not meet.
@@ -207,9 +235,11 @@ void Points::scan(const Screen& screen, Choices& choices, Watch& watch) const {
         for (Index x = c.first; c.second_child == none && x < c.stop; ++x)
             summaries[cell] = x == c.first ? of_point(x) : merge(summaries[cell], of_point(x));
     }
-    in_parallel(n, queries_per_task, Int64(queries_per_task) * leaf_size_ * dimensions_, threads_, watch, [&](int, Index first, Index stop) {
+    const Int64 steps = Int64(leaves_per_task) * leaf_size_ * leaf_size_ * dimensions_;
+    in_parallel(Index(cells_.size()), 2 * leaves_per_task, steps, threads_, watch, [&](int, Index first, Index stop) {
         Query query(*this, screen, summaries, y, choices);
-        for (Index u = first; u < stop; ++u) query.run(u);
+        for (Index cell = first; cell < stop; ++cell)
+            if (cells_[cell].second_child == none) query.run(cell);
     });
 }
 

@@ -65,8 +65,7 @@ public:
 
     Index n = 0;
     Index split = none;  // if there are two sides, the first node of the second
-
-    bool are_joined(Index u, Index v) const { return split == none ? u != v : (u < split) != (v < split); }
+    Index first_choices = usual_choices, later_choices = usual_choices;  // of each node, in a scan
 
     virtual double gain(Index u, Index v) const = 0;
     // Offers each node its pairs. If any pair is wanted, at least one is offered.

@@ -86,6 +86,7 @@ TKPM_VECTORISED Word next_block(const Probe& p, Index& first, Index count) {
 Table::Table(Shape shape, Index rows, Index columns, Strided values, char kind, int size, Strided mask, bool negate, int threads)
     : shape_(shape), values_(values), mask_(mask), load_(loader(kind, size)), sign_(negate ? -1 : 1) {
     n = shape == two_sided ? rows + columns : rows;
+    first_choices = 4;  // most of the first scan's time goes into filling the lists
     split = shape == two_sided ? rows : none;
     by_column_ = shape != condensed && std::abs(values.row_stride) < std::abs(values.column_stride);
     const bool aligned = (reinterpret_cast<std::uintptr_t>(values.data) | Word(values.row_stride) | Word(values.column_stride)) % 8 == 0;
