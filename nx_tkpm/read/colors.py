@@ -9,7 +9,7 @@ from ..core.errors import a_few, warn
 from ..core.graph import Mask
 
 
-def _equal(color: Any, red: Any) -> bool:
+def same_color(color: Any, red: Any) -> bool:
     if isinstance(color, np.floating) and type(red) is float:  # so that float32(0.1) is 0.1
         red = type(color)(red)
     try:
@@ -29,19 +29,20 @@ def red_edges(colors: list[Any] | NDArray[Any], red: Any) -> tuple[Mask, list[An
     """Which colours equal `red`, and the distinct ones. A near miss is refused as a misspelling."""
     if isinstance(colors, np.ndarray) and colors.dtype != object:
         distinct, which = np.unique(colors, return_inverse=True)
-        flags = np.array([_equal(color, red) for color in distinct], bool)[which]
+        flags = np.array([same_color(color, red) for color in distinct], bool)[which]
         found = distinct.tolist()
-        others = [color for color in distinct if not _equal(color, red)]
+        others = [color for color in distinct if not same_color(color, red)]
     else:
         try:
-            is_red = {color: _equal(color, red) for color in dict.fromkeys(colors)}
+            is_red = {color: same_color(color, red) for color in dict.fromkeys(colors)}
             found, listed = list(is_red), bytearray(map(is_red.__getitem__, colors))
         except TypeError:  # not hashable
             found = list({repr(color): color for color in colors}.values())
-            listed = bytearray(_equal(color, red) for color in colors)
+            listed = bytearray(same_color(color, red) for color in colors)
         flags = np.frombuffer(listed, bool)
-        others = [color for color in found if not _equal(color, red)]
-    _check_others([x.item() if isinstance(x, np.generic) else x for x in others], red, flags.any())
+        others = [color for color in found if not same_color(color, red)]
+    others = [x.item() if isinstance(x, np.generic) else x for x in others]
+    _check_others(others, red, bool(flags.any()))
     return flags, found
 
 

@@ -1,4 +1,4 @@
-"""Tables and points as graphs. They hold the caller's array, and list their edges only on demand."""
+"""Tables and points as graphs. They hold the caller's array, and list edges only on demand."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -35,9 +35,7 @@ class InPlace:
 
     source: _kernel.Source
     largest: float  # no finite weight has a greater magnitude
-    weights: Callable[
-        [Nodes, Nodes, NDArray[np.float64]], NDArray[Any]
-    ]  # of pairs with these gains
+    weights: Callable[[Nodes, Nodes, NDArray[np.float64]], NDArray[Any]]  # from ends and gains
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +50,8 @@ class Pairs(ABC):
 
     def __repr__(self) -> str:
         n, split = len(self.nodes), self.split
-        return f"<{type(self).__name__} of {f'{n:,}' if split is None else f'{split:,} by {n - split:,}'} nodes>"
+        size = f"{n:,}" if split is None else f"{split:,} by {n - split:,}"
+        return f"<{type(self).__name__} of {size} nodes>"
 
     @property
     def count(self) -> int:
@@ -67,7 +66,10 @@ class Pairs(ABC):
 
     def read(self, requests: list[Request], run: Run) -> Source:
         size = _LISTED_BYTES + _ATTRIBUTE_BYTES * any(request.key is ... for request in requests)
-        way_out = "Sums of weights, with any size and capacities, need no such list; or pass a sparse matrix."
+        way_out = (
+            "Sums of weights, with any size and capacities, need no such list; "
+            "or pass a sparse matrix."
+        )
         _check_memory(f"listing {self.count:,} pairs", self.count * size, way_out)
         graph, values = self.entries(run)
         return Source(self.nodes, graph, columns_of(values, requests), split=self.split)
@@ -84,10 +86,6 @@ class Pairs(ABC):
     @abstractmethod
     def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
         """The edges and their weights."""
-
-    @abstractmethod
-    def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
-        """The weights of pairs with u < v; masked where there is no edge."""
 
     def in_place(self, sense: int, run: Run) -> InPlace | None:
         """None if the edges have to be listed."""
@@ -119,6 +117,7 @@ class Table(Pairs):
         return u, v - (self.split or 0)
 
     def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
+        """The weights of pairs with u < v; masked where there is no edge."""
         cells = self._cells(u, v)
         return np.ma.array(self.values[cells], mask=self.mask is not None and self.mask[cells])
 
@@ -159,14 +158,6 @@ class SparseTable(Pairs):
             len(self.nodes), rows_of(starts), columns + (self.split or 0)
         ), values
 
-    def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
-        graph, values = self.entries(Run())
-        keys, wanted = np.append(graph.keys(), graph.n**2), Graph(graph.n, u, v).keys()
-        places = np.searchsorted(keys, wanted)
-        return np.ma.array(
-            np.append(values, values.dtype.type())[places], mask=keys[places] != wanted
-        )
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Points(Pairs):
@@ -187,7 +178,8 @@ class Points(Pairs):
         run.check()
         if not self.count:
             return Table(self.nodes, self.split, np.zeros(0))
-        values = (pdist if len(self.sides) == 1 else cdist)(*self.sides, self.metric)  # type: ignore[operator]
+        distances: Any = pdist if len(self.sides) == 1 else cdist
+        values = distances(*self.sides, self.metric)
 
         def undefined(u: int, v: int) -> Exception:
             return NotANumber(

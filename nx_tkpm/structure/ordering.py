@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from .. import _kernel
-from ..core.graph import Graph, Nodes
+from ..core.graph import Counts, Graph, Nodes
 from ..core.run import Run
 
 
-def places(order: Nodes) -> Nodes:
+def places(order: Nodes | Counts) -> Nodes:
     place = np.empty(len(order), np.int32)
     place[order] = np.arange(len(order))
     return place

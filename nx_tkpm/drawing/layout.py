@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.graph import Graph, ranks_in_groups
 from ..core.run import Run
-from .ordering import narrow_ordering, pattern, places
-from .prototype import Prototype
-from .twins import twin_labels
+from ..structure.ordering import narrow_ordering, pattern, places
+from ..structure.prototype import Prototype
+from ..structure.twins import twin_labels
 
 
 def positions(graph: Graph, run: Run) -> Any:
@@ -43,3 +43,35 @@ def _from_distances(graph: Graph, run: Run) -> Any:
     points = axes[:2].T * np.sqrt(scales[:2])
     jitter = np.random.default_rng(0).normal(size=points.shape)  # or twins would coincide
     return points + jitter * 0.002 * np.ptp(points)
+
+
+def projected(rows: Any, split: int | None) -> Any:
+    """Points in the plane of their greatest spread. On a line, the second side stands higher."""
+    n, dimensions = rows.shape
+    if dimensions < 2:
+        height = np.arange(n) >= (n if split is None else split)
+        return np.column_stack([rows.sum(axis=1), height])
+    if dimensions == 2 or n < 2:
+        return rows[:, :2]
+    centred = rows - rows.mean(axis=0)
+    return centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T
+
+
+def _by_partner(matched: Graph) -> Any:
+    """A sort key by node: its first partner, or itself if that comes earlier or there is none."""
+    first = np.arange(matched.n)
+    np.minimum.at(first, matched.v, matched.u)
+    return first
+
+
+def ring(matched: Graph) -> Any:
+    """On a circle, with partners side by side."""
+    angle = 2 * np.pi * places(np.argsort(_by_partner(matched), kind="stable")) / max(matched.n, 1)
+    return np.column_stack([np.sin(angle), np.cos(angle)])
+
+
+def two_columns(matched: Graph, split: int) -> Any:
+    """The rows of a table on the left, in order; its columns on the right, near their partners."""
+    right = places(np.argsort(_by_partner(matched)[split:], kind="stable"))
+    down = [(place + 0.5) / max(len(place), 1) for place in (np.arange(split), right)]
+    return np.column_stack([np.arange(matched.n) >= split, -np.concatenate(down)])
