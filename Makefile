@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install -q --no-compile
 unexport PYTHONDONTWRITEBYTECODE  # so that what is imported is compiled only once
-KERNEL := $(wildcard nx_tkpm/_kernel/*pp) nx_tkpm/_kernel/CMakeLists.txt
+KERNEL := $(wildcard nx_tkpm/_kernel/*/*pp) nx_tkpm/_kernel/CMakeLists.txt
 
 .PHONY: demo test lint docs bench clean
 

@@ -8,7 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # The functions that take a graph and `backend=`, by module.
 _DISPATCHED = {
@@ -82,7 +82,7 @@ if _TYPE_CHECKING:
 else:
     __all__ = list(_HOMES)
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name in _SUBMODULES:
             return _import_module(f".{name}", __name__)
         if name not in _HOMES:

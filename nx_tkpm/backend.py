@@ -117,7 +117,7 @@ def _general(G: nx.Graph, weight: Any, sense: int, largest: bool) -> set[tuple[A
 
 
 def _left_side(G: nx.Graph, source: Source, top_nodes: set[Any] | None) -> Mask:
-    """Which nodes are top nodes. Sides that are not those of a bipartite graph are left to networkx."""
+    """Which nodes are top nodes. Sides that are no bipartition are left to networkx."""
     if top_nodes is None:
         top_nodes = nx.bipartite.sets(G)[0]
     left = np.fromiter(map(top_nodes.__contains__, source.nodes), bool, len(source.nodes))

@@ -1,8 +1,9 @@
 """Calls in the conventions of SageMath: ``(u, v, label)`` triples and exact values.
 
-They take a Sage graph or multigraph, or anything that the package's other functions take, and need no Sage.
-The label of a networkx edge is its ``"weight"``, or for exact matching its ``"color"``; so is that
-of a Sage edge whose label is a dict. Values are sympy numbers, which compare equal to Sage's.
+They take a Sage graph or multigraph, or anything that the package's other functions take, and
+need no Sage. The label of a networkx edge is its ``"weight"``, or for exact matching its
+``"color"``; so is that of a Sage edge whose label is a dict. Values are sympy numbers, which
+compare equal to Sage's.
 """
 
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Random pairing problems with every kind of rule, and their solutions by brute force and by MILP."""
+"""Random pairing problems with every kind of rule, solved by brute force and by MILP."""
 
 import itertools
 from collections import Counter
@@ -76,7 +76,7 @@ class Problem:
         found = [M for M in found if self.size != "largest" or len(M) == largest]
         return sorted(found, key=self.score, reverse=self.maximize)
 
-    def by_milp(self):
+    def by_milp(self, presolve=False):
         """The size and the best total of a simple graph; None if the rules clash."""
         edges, number = self.edges, {x: i for i, x in enumerate(self.G)}
         ends = [number[x] for edge in edges for x in edge]
@@ -89,7 +89,7 @@ class Problem:
 
         def best(gains, size):
             sized = [] if size is None else [LinearConstraint(np.ones((1, len(edges))), size, size)]
-            options = {"mip_rel_gap": 0, "presolve": False}
+            options = {"mip_rel_gap": 0, "presolve": presolve}
             result = milp(
                 -gains,
                 constraints=rows + sized,

@@ -1,31 +1,46 @@
 """The kernel's interface.
 
-A graph is ``n, u, v``: edge e joins ``u[e] != v[e]``, and parallel edges are allowed. A long call
-releases the GIL and calls ``check`` about twenty times a second; what that raises, and Ctrl-C,
-ends the call.
+A graph is ``n, u, v``: edge e joins ``u[e] != v[e]``, and parallel edges are allowed. Node x lies
+in ``least[x]`` to ``most[x]`` edges of a solution. A *fixing* holds 1 for a forced edge, -1 for a
+banned one and 0 for a free one. A long call releases the GIL and calls ``check`` about twenty
+times a second; what that raises, and Ctrl-C, ends the call.
 """
 
-import enum
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.model import Model
+
 _Nodes: TypeAlias = NDArray[np.int32]
 _Places: TypeAlias = NDArray[np.int64]
 _Mask: TypeAlias = NDArray[np.bool_]
+_Fixing: TypeAlias = NDArray[np.int8]
+_Floats: TypeAlias = NDArray[np.float64]
+_Cell: TypeAlias = tuple[int, int] | None
 _Check: TypeAlias = Callable[[], None]
 
+PRIME: int  # the modulus of tutte_pencil
+CHECKED: bool  # built with TKPM_CHECK: the blossom algorithm verifies its invariants
+NATIVE_INT128: bool  # False if the compiler lacks __int128, or with TKPM_PORTABLE
+
 class Integers:
-    """An immutable array of integers of up to 126 bits."""
+    """An immutable array of integers, each result stored as wide as it needs."""
 
     @staticmethod
-    def from_array(values: NDArray[np.int64], /) -> Integers: ...
+    def from_array(values: NDArray[np.int64], negate: bool = False) -> Integers: ...
     @staticmethod
-    def from_list(values: list[int], /) -> Integers: ...
+    def from_list(values: list[int], bits: int, /) -> Integers: ...
+    @staticmethod
+    def from_floats(values: _Floats, negate: bool, /) -> tuple[Integers, int]:
+        """``values * 2**shift`` exactly, and the shift."""
     @staticmethod
     def zeros(size: int, /) -> Integers: ...
+    @property
+    def bits(self) -> int:
+        """Of the largest magnitude."""
     def __len__(self) -> int: ...
     def __getitem__(self, place: int, /) -> int: ...
     def min(self) -> int: ...
@@ -33,43 +48,171 @@ class Integers:
     def sum(self) -> int: ...
     def tolist(self) -> list[int]: ...
     def take(self, places: _Places, /) -> Integers: ...
-    def affine(self, factor: int, addend: int = 0, where: _Mask | None = None) -> Integers:
-        """``factor * self + addend * where``."""
+    def joined(self, other: Integers, /) -> Integers: ...
+    def affine(self, factor: int, addend: int = 0) -> Integers:
+        """``factor * self + addend``."""
     def excess(self, factor: int, threshold: int, /) -> Integers:
         """``max(factor * self - threshold, 0)``."""
+    def plus(self, factor: int, other: Integers, /) -> Integers:
+        """``factor * self + other``."""
+    def priced(self, factor: int, rows: _Nodes, prices: Sequence[int], /) -> Integers:
+        """``factor * self - prices @ rows``."""
     def masked(self, keep: _Mask, /) -> Integers:
         """``self * keep``."""
-    def padded(self, zeros: int, /) -> Integers:
-        """With that many zeros appended."""
     def above(self, threshold: int, /) -> _Mask: ...
-    def halves(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """A major and a minor sort key."""
+    def coarse(self, shift: int, /) -> NDArray[np.int64]:
+        """``self >> shift``, clipped to 62 bits."""
+    def descending(self) -> _Places:
+        """The places from the largest value down; equal values in their own order."""
+    def largest(self, count: int, /) -> Integers:
+        """The `count` largest values, in no order."""
     def node_maxima(self, n: int, u: _Nodes, v: _Nodes, /) -> Integers:
         """The weight of each node's heaviest edge."""
 
-class Goal(enum.Enum):
-    PERFECT = 0
-    LARGEST = 1
-    HEAVIEST = 2
-
-class Solution:
-    """A matching and its duals, which are in units of half a weight; see solution.hpp."""
+class Certificate:
+    """The duals of an optimum, or the barrier that excludes any solution; see solver.hpp."""
 
     @property
-    def stuck(self) -> bool:
-        """A perfect matching was wanted and there is none; the matching is a largest one."""
-    def edges(self) -> _Places: ...
-    def labels(self) -> _Nodes:
-        """If stuck: 1 on the barrier, -1 on the odd components that it leaves, else 0."""
-    def parts(self) -> _Nodes:
-        """If stuck: equal on the nodes of one odd component."""
     def node_duals(self) -> Integers: ...
-    def blossom_duals(self) -> Integers: ...
+    @property
+    def enclosing_duals(self) -> Integers:
+        """By blossom: its dual and those of the blossoms around it."""
     def node_parents(self) -> _Nodes: ...
     def blossom_parents(self) -> _Nodes: ...
-    def potentials(self) -> Integers:
-        """Node duals that are feasible without the blossoms."""
-    def slack_at_most(self, u: _Nodes, v: _Nodes, weights: Integers, limit: int, /) -> _Mask: ...
+    def labels(self) -> _Nodes:
+        """If infeasible: 1 on the barrier, -1 on the odd components that it leaves, else 0."""
+    def parts(self) -> _Nodes:
+        """If infeasible: equal on the nodes of one odd component."""
+
+class Solver:
+    """Heaviest solutions on one graph. Each solve starts from the duals of the one before."""
+
+    def __init__(self, u: _Nodes, v: _Nodes, least: _Nodes, most: _Nodes, /) -> None: ...
+    def solve(self, weights: Integers, price: int, check: _Check, /) -> bool:
+        """Maximise the sum of ``weights - price``; False if there is no solution."""
+    def fix(self, fixing: _Fixing, /) -> None: ...
+    def partition(
+        self,
+        order: _Places,
+        used: _Mask,
+        found: Callable[[int, int, int], bool],
+        check: _Check,
+        /,
+    ) -> None:
+        """Murty's partition: for each i, solve with ``order[:i]`` as in `used` and ``order[i]``
+        otherwise, and call ``found(i, weight, size)`` until it returns False."""
+    def edges(self) -> _Places: ...
+    def certificate(self) -> Certificate: ...
+    def reduced_costs(self) -> tuple[Integers, Integers, Integers, Integers]:
+        """The least loss from using or leaving an edge, and from filling or sparing a node."""
+    @property
+    def feasible(self) -> bool: ...
+    @property
+    def parkings(self) -> int:
+        """How often an alternating tree was set aside; see forest.hpp."""
+
+class Source:
+    """All pairs of a table or of points, computed on demand. Rows come before columns."""
+
+    @staticmethod
+    def of_table(
+        two_sided: bool,
+        rows: int,
+        columns: int,
+        values: NDArray[Any],
+        mask: _Mask | None,
+        negate: bool,
+        threads: int,
+    ) -> Source: ...
+    @staticmethod
+    def of_points(rows: _Floats, split: int, metric: int, threads: int, check: _Check, /) -> Source:
+        """`split` is the size of the first side, or -1 if there is only one."""
+    def survey(self, check: _Check, /) -> tuple[float, _Cell, _Cell, _Cell]:
+        """Of a table: the largest finite magnitude, and a first NaN, +inf and -inf gain."""
+
+class FloatSolver:
+    """The exact optimum over a Source, from a core of pairs that pricing extends."""
+
+    def __init__(self, source: Source, least: _Nodes, most: _Nodes, /) -> None: ...
+    def solve(self, digits: int, shift: int, check: _Check, /) -> bool:
+        """As Solver.solve, at the price ``digits / 2**shift``."""
+    def edges(self) -> _Places:
+        """Places in the core."""
+    def pairs(self, places: _Places, /) -> tuple[_Nodes, _Nodes, _Floats]:
+        """The ends and gains of these pairs of the core."""
+    def barrier(self) -> tuple[_Nodes, _Nodes]:
+        """As Certificate.labels and Certificate.parts."""
+    @property
+    def size(self) -> int:
+        """Of the core."""
+    @property
+    def scans(self) -> int:
+        """Rounds of pricing so far."""
+
+class Reduction:
+    """The graph that is left by a fixing and its consequences; see reduction.hpp."""
+
+    def __init__(
+        self, u: _Nodes, v: _Nodes, least: _Nodes, most: _Nodes, fixing: _Fixing, check: _Check, /
+    ) -> None: ...
+    @property
+    def infeasible(self) -> bool: ...
+    @property
+    def size(self) -> int:
+        """The number of edges left."""
+    @property
+    def fewer(self) -> int:
+        """How many edges a solution gains when it is lifted."""
+    def ends(self) -> tuple[_Nodes, _Nodes]: ...
+    def capacities(self) -> tuple[_Nodes, _Nodes]: ...
+    def kept(self) -> _Places:
+        """By new edge: the old one."""
+    def origin(self) -> _Nodes:
+        """By new node: an old one."""
+    def carry_weights(self, weights: Integers, /) -> tuple[Integers, int]:
+        """New weights and a constant, which together give a lifted solution's weight."""
+    def carry_row(self, row: _Nodes, /) -> tuple[_Nodes, int]: ...
+    def lift(self, edges: _Places, /) -> _Places: ...
+
+class Neighbourhood:
+    """Solutions that differ from one by cheap exchanges; see exchanges.hpp and packing.hpp."""
+
+    def __init__(
+        self,
+        model: Model,
+        solution: _Places,
+        free: _Places,
+        cost: NDArray[np.int64],
+        up_cost: NDArray[np.int64],
+        down_cost: NDArray[np.int64],
+        priced: Integers,
+        size_price: int,
+        shift: int,
+        /,
+    ) -> None: ...
+    def search(
+        self,
+        low: Sequence[int],
+        high: Sequence[int],
+        price: Sequence[int],
+        limit: int,
+        step: int,
+        others: Sequence[_Places] | None,
+        keep: int,
+        budget: int,
+        check: _Check,
+    ) -> tuple[list[_Places], bool, _Places]:
+        """Sets of edges to toggle, at a loss within `limit`, that move each count by `low` to
+        `high`; whether all sets were tried; and the set that came nearest."""
+
+class Tabulation:
+    """The best weight of the small components for each vector of counts; see frontier.hpp."""
+
+    @property
+    def weights(self) -> Integers: ...
+    def solved(self) -> _Mask: ...
+    def counts(self) -> _Nodes: ...
+    def edges(self, entry: int, /) -> _Places: ...
 
 class Walker:
     """A perfect matching that local search moves towards a wanted number of red edges."""
@@ -78,34 +221,47 @@ class Walker:
         self, n: int, u: _Nodes, v: _Nodes, red: _Mask, start: _Places, check: _Check, /
     ) -> None: ...
     def place(self, matching: _Places, /) -> None: ...
-    def walk(self, target: int, pattern: int, budget: int, check: _Check, /) -> bool:
-        """True on arrival; False after `budget` steps.
-
-        Once the count meets the target modulo `pattern`, it keeps to that.
-        """
+    def walk(self, target: int, budget: int, check: _Check, /) -> bool:
+        """True on arrival; False after `budget` steps."""
+    def explore(
+        self,
+        target: int,
+        step: int,
+        known: _Mask,
+        patience: int,
+        at_random: bool,
+        check: _Check,
+        /,
+    ) -> _Mask:
+        """`known`, with the counts met on the way to `target` in strides of `step`."""
     def edges(self) -> _Places: ...
 
-def solve(
-    n: int,
-    u: _Nodes,
-    v: _Nodes,
-    weights: Integers,
-    goal: Goal,
-    check: _Check,
-    start: Solution | None = None,
-    factor: float = 1.0,
-) -> Solution:
-    """A heaviest matching. `start` solved the same edges, with weights `factor` times smaller."""
+def tabulate_components(
+    model: Model, priced: Integers, gap: int, budget: int, check: _Check, /
+) -> Tabulation: ...
+def count_lattice(model: Model, check: _Check, /) -> list[list[int]]:
+    """Vectors that span every difference between the counts of two solutions."""
 
-def scale_floats(values: NDArray[np.float64], limit: int, /) -> tuple[Integers, int, bool]:
-    """``ceil(values * 2**shift)``, the shift, and whether `limit` bits made it round."""
+def alternating_trails(n: int, u: _Nodes, v: _Nodes, split: int, /) -> _Nodes:
+    """By edge: its trail, which alternates between the edges before `split` and the others."""
 
 def read_rows(
-    nodes: list[Any], rows: list[Any], requests: list[tuple[Any, Any, bool]], check: _Check, /
+    nodes: list[Any], rows: list[Any], requests: Sequence[tuple[Any, Any, bool]], check: _Check, /
 ) -> tuple[_Nodes, _Nodes, list[tuple[Any, int]]] | None:
     """The edges among `nodes`, or None if a row is no plain dict.
 
     Each request (key, default, numeric) yields the values and the number of edges with that key.
+    """
+
+def read_csr(row_starts: _Nodes, columns: _Nodes, /) -> tuple[_Nodes, _Nodes, _Places, _Places]:
+    """The edges, each one's entry, and its mirror image (none if the matrix is upper)."""
+
+def tutte_pencil(
+    n: int, u: _Nodes, v: _Nodes, red: _Mask, values: _Places, check: _Check, /
+) -> list[int] | None:
+    """The coefficients of ``det(A + x * R)`` modulo PRIME, or None if A is singular.
+
+    A is the Tutte matrix at `values`, and R its red part.
     """
 
 def twin_labels(n: int, u: _Nodes, v: _Nodes, check: _Check, /) -> _Nodes: ...

@@ -21,7 +21,8 @@ def read_blowup(instance: Instance, partition: Any, ordering: Any, run: Run) -> 
     blob, count = partition_labels(partition, twin_labels(graph, run), nodes)
     if ordering is None:
         return Blowup(graph, blob, count)
-    unused, order = dict(zip(nodes, blob.tolist(), strict=True)), {}
+    unused = dict(zip(nodes, blob.tolist(), strict=True))
+    order: dict[int, Any] = {}
     for node in ordering:
         if node not in unused:
             raise ValueError(f"the ordering holds {node!r} twice, or it is not a node of the graph")

@@ -56,8 +56,8 @@ def optimal_matching(
         True if the weights are scores, and False if they are costs.
     {rules}
     top : int, optional
-        The objective is the sum of the `top` heaviest pairs, or of all if there are fewer. Among its
-        optima, the total weight is best.
+        The objective is the sum of the `top` heaviest pairs, or of all if there are fewer. Among
+        its optima, the total weight is best.
     {epsilon}
     {time_limit}
     {progress}

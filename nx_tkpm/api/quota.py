@@ -11,8 +11,8 @@ from ..exact.coloring import Coloring
 from ..exact.reasons import refusal
 from ..read.instance import read_instance
 from ..read.weights import MAXIMISE, MINIMISE
-from ..search.incumbent import Incumbent
 from ..search.descent import Search
+from ..search.incumbent import Incumbent
 from .dispatch import dispatchable
 
 __all__ = ["max_weight_exact_matching", "min_weight_exact_matching"]

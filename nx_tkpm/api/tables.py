@@ -70,7 +70,7 @@ def from_pairwise(D: Any) -> Pairs:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(
             f"from_pairwise takes a square table, but this one has shape {shape}; use "
-            "from_bipartite to pair its rows with its columns, or from_points for rows of coordinates"
+            "from_bipartite to pair its rows with its columns, or from_points for coordinates"
         )
     n, labels = shape[0], cells.rows or cells.columns
     if labels is not None:
@@ -145,8 +145,8 @@ def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "eu
     """Take points as a graph in which the weight of a pair is its distance.
 
     The least sum under ``"euclidean"``, ``"sqeuclidean"``, ``"cityblock"`` or ``"chebyshev"`` is
-    found without ever holding all pairs. Anything else builds the table of distances, and is refused
-    at once if that would pass 4 GiB.
+    found without ever holding all pairs. Anything else builds the table of distances, and is
+    refused at once if that would pass 4 GiB.
 
     Parameters
     ----------
@@ -226,8 +226,8 @@ def _coordinates(given: Any) -> Cells:
     unknown = ~np.isfinite(values) if cells.mask is None else cells.mask | ~np.isfinite(values)
     if unknown.any():
         raise ValueError(
-            f"the coordinate {cells.name(*np.argwhere(unknown)[0])} is NaN, infinite or masked; fill it "
-            "in with fillna, or drop the point with dropna"
+            f"the coordinate {cells.name(*np.argwhere(unknown)[0])} is NaN, infinite or masked; "
+            "fill it in with fillna, or drop the point with dropna"
         )
     return replace(cells, values=values)
 

@@ -1,6 +1,6 @@
 """The route for a sum of weights on a table or on points, which never lists their pairs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ class UnlistedProblem:
         if not isinstance(G, Pairs) or weight is None or is_aligned(weight) or callable(weight):
             return None
         in_place = G.in_place(sense, run)
-        return in_place and cls(G, in_place, sense, run)
+        return None if in_place is None else cls(G, in_place, sense, run)
 
     def solve(self, size: str | int, least: Counts, most: Counts, method: str) -> Matching:
         n, split = len(self.pairs), self.pairs.split
@@ -86,12 +86,14 @@ class UnlistedProblem:
         largest = search.extreme(1)
         if largest is not None and len(largest) < size:
             return NoFeasibleMatching(
-                f"at most {plural(len(largest), 'pair')} can be formed, but {asked} required by `size`"
+                f"at most {plural(len(largest), 'pair')} can be formed, "
+                f"but {asked} required by `size`"
             )
         smallest = search.extreme(-1)
         assert smallest is not None
         return NoFeasibleMatching(
-            f"`capacity` requires at least {plural(len(smallest), 'pair')}, but {asked} allowed by `size`"
+            f"`capacity` requires at least {plural(len(smallest), 'pair')}, "
+            f"but {asked} allowed by `size`"
         )
 
     def _result(self, search: Unlisted, edges: Edges, method: str) -> Matching:

@@ -80,7 +80,7 @@ class Model:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the capacities are all that restricts a solution, so that one solve finds the best."""
+        """Whether only the capacities restrict a solution, so that one solve finds the best."""
         return len(self.low) == 1 and self.is_any_size and not self.multi
 
     @property
@@ -142,9 +142,9 @@ class Model:
 class TopModel(Model):
     """A model in which k edges of the solution are *marked*, and earn their `bonus` as well.
 
-    That is a plain model with each edge offered twice, marked and not, and one more row. Leaving the
-    offers implicit halves the graph: at a price t for a mark, an edge gains max(bonus - t, 0). The
-    last count is that of the marks, and has no row.
+    That is a plain model with each edge offered twice, marked and not, and one more row. Leaving
+    the offers implicit halves the graph: at a price t for a mark, an edge gains max(bonus - t, 0).
+    The last count is that of the marks, and has no row.
     """
 
     bonus: Integers

@@ -79,7 +79,7 @@ class Run:
 
     @property
     def is_tight(self) -> bool:
-        """Whether the limit may come before a first solve ends, judging by the time that reading took."""
+        """Whether the limit may come before a first solve ends, judging by the time to read."""
         left = self.seconds_left()
         return self.limited and left < _AMPLE * (self._seconds - left)
 

@@ -15,9 +15,9 @@ from ..core.model import Model
 from ..core.run import Run
 from ..search.costs import ModelOracle
 from ..search.cycles import Counted, subset_sums, walk_between
+from ..search.descent import Search
 from ..search.incumbent import Incumbent
 from ..search.relaxation import Relaxation
-from ..search.descent import Search
 
 _NOISE = 2**20  # random weights below this rarely tie
 

@@ -29,7 +29,7 @@ def _sumset(first: int, second: int) -> int:
 
 
 def _passes(graph: Graph) -> int:
-    """Over the edges, before a search for cycles gives up. One in a cubic expander takes about 100."""
+    """Over the edges, before a search for cycles gives up. A cubic expander takes about 100."""
     return 20 + 500 * graph.n // (graph.m + 1)
 
 

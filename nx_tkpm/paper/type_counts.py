@@ -127,7 +127,7 @@ class TypeCounts:
 
 
 class _Bound:
-    """Potentials with y(u) + y(v) >= 4 w(uv) bound four times the weight of a matching by their sum.
+    """Potentials with y(u) + y(v) >= 4 w(uv) bound four times a matching's weight by their sum.
 
     With c_i nodes from blob i, that is at most the sum of the c_i largest of each blob.
     """

@@ -103,7 +103,7 @@ def differ(upper: NDArray[Any], lower: NDArray[Any]) -> NDArray[np.bool_]:
     a, b = np.ma.getdata(upper), np.ma.getdata(lower)
     different = known & (a != b)
     if a.dtype.kind == "f" and different.any():
-        # Cancellation leaves errors that are small beside a typical entry, but not beside their own.
+        # Cancellation leaves errors that are small beside a typical entry, not beside their own.
         # A penalty such as 1e30 is no typical entry: it is the same in both.
         same = np.abs(a[known & ~different & (a != 0)]).min(initial=1)
         a, b = a[different], b[different]

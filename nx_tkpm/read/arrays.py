@@ -44,7 +44,7 @@ class Cells:
             values = np.asarray(given)
         except ValueError:
             raise ValueError(f"{function} takes a table whose rows are all of one length") from None
-        # One dtype for a list, or for columns of several, may round integers or turn numbers into text.
+        # One dtype for a list, or for mixed columns, may round integers or make numbers text.
         mixed = not isinstance(given, np.ndarray) and not (
             is_frame(given) and given.dtypes.nunique() < 2
         )
@@ -84,7 +84,7 @@ class Cells:
         )
 
     def numeric(self, ignored: NDArray[np.bool_] | None = None) -> "Cells":
-        """Objects as numbers of one dtype, if one holds them exactly. What is missing becomes NaN."""
+        """Objects as numbers of one dtype, if one holds them exactly. A gap becomes NaN."""
         if self.values.dtype != object:
             return self
         values = self.values.copy()
@@ -96,7 +96,7 @@ class Cells:
         if not set(map(type, items)) <= {int, float}:
             for place, item in enumerate(items):
                 if not is_number(item):
-                    cell = self.name(*np.unravel_index(place, values.shape))
+                    cell = self.name(*map(int, np.unravel_index(place, values.shape)))
                     raise TypeError(
                         f"the entry {cell} is {item!r}, not a real number; convert the table to "
                         "numbers, with fillna(inf) for the pairs that are forbidden when minimising"
@@ -144,14 +144,14 @@ def two_sides(rows: list[Any] | None, r: int, columns: list[Any] | None, c: int)
         if label in known:
             raise ValueError(
                 f"{label!r} names a node on both sides (one without labels is numbered "
-                f"{'from 0' if rows is None else f'from {r}'}); rename one side, or use from_pairwise "
-                "or one set of points if they are the same things"
+                f"{'from 0' if rows is None else f'from {r}'}); rename one side, "
+                "or use from_pairwise or one set of points if they are the same things"
             )
     return [*first, *second]
 
 
 def _tiles(cells: Cells) -> Iterator[tuple[int, int, NDArray[Any], NDArray[Any], Any]]:
-    """The first row and column of each tile above the diagonal, it and its mirror, and what to read."""
+    """For each tile above the diagonal: its corner, it and its mirror, and the cells to read."""
     n = len(cells.values)
     for i in range(0, n, _TILE):
         for j in range(i, n, _TILE):
@@ -164,7 +164,7 @@ def upper_triangle(cells: Cells) -> Cells:
     """The square table, or its transpose, so that the upper triangle is the one that counts."""
 
     def is_all(side: int, missing: bool) -> bool:
-        parts = (tile[2 + side][tile[4]] for tile in _tiles(cells))
+        parts = ((upper, lower)[side][at] for _, _, upper, lower, at in _tiles(cells))
         return all(
             is_blank(part) and (not part.size or is_missing(part).any() == missing)
             for part in parts

@@ -111,7 +111,7 @@ def _public_rows(G: nx.Graph) -> Callable[[Any], Mapping[Any, Any]] | None:
 
 
 def _stored_rows(G: nx.Graph, nodes: list[Any]) -> list[Any] | None:
-    """The dicts under the graph, which may hold hidden nodes too; None if they hold hidden edges."""
+    """The dicts under the graph, which may hold hidden nodes; None if they hold hidden edges."""
     stored = G._adj
     while type(stored) is FilterAdjacency and stored.EDGE_OK is nx.filters.no_filter:
         stored = stored._atlas

@@ -132,7 +132,8 @@ def read(G: Any, requests: list[Request], run: Run) -> Source:
             "rows with its columns, or from_points(X) for rows of coordinates"
         )
     raise TypeError(
-        f"expected a networkx graph, a scipy sparse array, or a GraphBLAS matrix or graph, not {kind}"
+        "expected a networkx graph, a scipy sparse array, or a GraphBLAS matrix or graph, "
+        f"not {kind}"
     )
 
 
@@ -199,10 +200,10 @@ class Reading:
                 entries = np.ma.filled(entries.astype(object), -sense * np.inf)
             return from_array(np.asarray(entries))
         values, found = self.column(Request(weight, 1, numeric=True))
-        if found < m and not slips.warn_of_gaps(self.G, self.attributes, weight, "counts as 1"):
-            if not found:
-                used = [request.key for request in self._requests]
-                slips.warn_of_no_weights(self.attributes, weight, used)
+        warned = found < m and slips.warn_of_gaps(self.G, self.attributes, weight, "counts as 1")
+        if m and not found and not warned:
+            used = [request.key for request in self._requests]
+            slips.warn_of_no_weights(self.attributes, weight, used)
         return values  # type: ignore[no-any-return]
 
     def instance(

@@ -15,7 +15,7 @@ from .weights import from_array
 
 
 def is_instance(value: Any, module: str, name: str | None = None) -> bool:
-    """Like isinstance, without importing the library. Without a name, any of its classes will do."""
+    """Like isinstance, without importing the library. Without a name, any class of it will do."""
     return any(
         name in (None, base.__name__) and base.__module__.partition(".")[0] == module
         for base in type(value).__mro__

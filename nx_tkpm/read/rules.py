@@ -174,7 +174,8 @@ def _flags(where: Any, name: str, reading: Reading) -> Mask:
         value = values[e].item() if isinstance(values[e], np.generic) else values[e]
         raise (TypeError if isinstance(value, str | bytes) else ValueError)(
             f"the quota {name} has the value {value!r} on edge {source.name_edge(e)}, where True, "
-            "False, 1 or 0 is needed; to count the edges with some value, pass a function (u, v, data)"
+            "False, 1 or 0 is needed; to count the edges with some value, pass a function "
+            "(u, v, data)"
         )
     return np.asarray(values, bool)
 

@@ -157,7 +157,7 @@ class Scaling:
         return Weights(values, scaled, Fraction(2) ** -shift, self.sense)
 
     def _narrowed(self, values: NDArray[np.float64]) -> Weights | None:
-        """The weights with a penalty such as 1e30 brought down to what the others cannot outweigh."""
+        """The weights, with a penalty such as 1e30 cut to what the others cannot outweigh."""
         few_penalties, worthwhile = 100, 2.0**-40
         sizes = np.abs(values)
         huge = sizes > sizes.max(initial=0) * worthwhile

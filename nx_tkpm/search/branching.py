@@ -52,12 +52,12 @@ def on_exposure(
 ) -> list[Subproblem] | None:
     """Branch on who is left out, if only a few are and that decides a parity.
 
-    Among an odd number of people, the pairs across two teams are even or odd as the one who sits out
-    is from one team or the other. Once it is known who, a congruence narrows the range.
+    Among an odd number of people, the pairs across two teams are even or odd as the one who sits
+    out is from one team or the other. Once it is known who, a congruence narrows the range.
     """
     model = sub.model
     spare = int(model.most.sum()) - 2 * model.low[0]
-    if not (0 < spare <= _FEW_PLACES and any(_skips(mixture, c.count) for c in constraints)):
+    if not (0 < spare <= _FEW_PLACES and any(_skips(mixture, c.row) for c in constraints)):
         return None
     column = max(mixture, key=lambda part: part[0])[1]
     degrees = model.graph.spanning(column.edges).degrees()
@@ -88,13 +88,13 @@ def on_parity(
 ) -> list[Subproblem] | None:
     """Branch on the exceptions, if a row is a cut but for at most so many edges.
 
-    The bound is blind to parity, so it would hardly move under any other branching. Unless `always`,
-    a row is only looked at if the mixture hints at that.
+    The bound is blind to parity, so it would hardly move under any other branching. Unless
+    `always`, a row is only looked at if the mixture hints at that.
     """
     model = sub.model
     assert sub.fixing is not None
     for count in (
-        sorted({constraint.count for constraint in constraints} - {0}) if model.is_perfect else ()
+        sorted({constraint.row for constraint in constraints} - {0}) if model.is_perfect else ()
     ):
         if not (always or _skips(mixture, count)):
             continue
@@ -156,7 +156,7 @@ def on_node(
     # A node with many edges decides more, but an even split matters most.
     size = single * (graph.spanning(sub.fixing == 0).degrees() + 1.0) ** 0.5
     best: tuple[float, Any] = (_WHOLE, None)
-    for count in {constraint.count for constraint in constraints} - {0}:
+    for count in {constraint.row for constraint in constraints} - {0}:
         row = model.rows[count - 1]
         entries = np.zeros((len(mixture), graph.n), np.int32)
         for entry, (_, column) in zip(entries, mixture, strict=True):

@@ -114,7 +114,7 @@ class Costs:
         return costs.take(np.flatnonzero(costs.above(0))).affine(-1)
 
     def gap_for(self, options: int) -> int | None:
-        """The gap within which about so many changes have a positive cost; None if there are fewer."""
+        """The gap that holds about so many changes of positive cost; None if there are fewer."""
         costs = self._positive
         if options >= len(costs):
             return None

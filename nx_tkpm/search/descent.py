@@ -29,8 +29,8 @@ class Search:
     """Improves the incumbent until it is proven, or shown not to exist.
 
     `effort` limits the number of subproblems. `prices` are where the relaxation starts, in units of
-    weight, and `guide(probe, scale)` may steer it. `rescue` is called once if the search drags on, or
-    time runs short, without any solution; it may offer one, or settle the incumbent.
+    weight, and `guide(probe, scale)` may steer it. `rescue` is called once if the search drags on,
+    or time runs short, without any solution; it may offer one, or settle the incumbent.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Search:
         if self.run.limited and model.graph.m < _LARGE:  # then it costs little
             self._call_rescue()
         if all(a <= b for a, b in zip(model.low, model.high, strict=True)):
-            steer = guide and (lambda probe: guide(probe, scale))
+            steer = None if guide is None else lambda probe: guide(probe, scale)
             self._descend(Relaxing(self._root, self._context, self._first_radius, steer))
         self.best.limit(self.best.cutoff)
 
@@ -163,7 +163,7 @@ class Search:
 def _shrinks_well(costs: Costs, gap: int) -> bool:
     """Whether fixing and contraction would leave a small part of the edges.
 
-    Duals make about one edge tight for each place at a node. Each further edge leaves at most three.
+    Duals make about one edge tight for each place at a node. Each further one leaves up to three.
     """
     model = costs.model
     return 12 * (costs.count_within(gap) - 2 * model.most_pairs) < model.graph.m

@@ -12,8 +12,8 @@ from ..core.blossom import solve
 from ..core.errors import TimeLimitExceeded, a_few, listing, plural
 from ..core.model import Model
 from ..core.run import Run
-from .incumbent import Incumbent
 from .descent import Search
+from .incumbent import Incumbent
 from .tree import OutOfEffort
 
 _EFFORT = 60  # subproblems for each question; one that stays open only makes the message longer
@@ -82,7 +82,7 @@ class Diagnosis:
         return model
 
     def _extreme(self, model: Model, count: int | None, sign: int) -> Incumbent:
-        """The most (or with sign -1, the negated fewest) that a count can be; without one, any solution."""
+        """A count's maximum, or with sign -1 its negated minimum; with no count, any solution."""
         if count is not None:
             row = model.rows[count - 1] if count else np.ones(model.graph.m)
             model = replace(model, weights=Integers.from_array(sign * row.astype(np.int64)))
@@ -131,7 +131,8 @@ class Diagnosis:
             allowed = (
                 f"{high:,} {'is' if high == 1 else 'are'} allowed{'' if count else ' by `size`'}"
             )
-            return f"{given}at least {plural(-fewest.bound, 'pair')} must be {subject}, but at most {allowed}"
+            needed = plural(-fewest.bound, "pair")
+            return f"{given}at least {needed} must be {subject}, but at most {allowed}"
         below = self._extreme(rest.with_range(count, 0, low - 1), count, 1)
         above = self._extreme(rest.with_range(count, high + 1, model.most_pairs), count, -1)
         reached = [abs(best.value) for best in (below, above) if best.edges is not None]

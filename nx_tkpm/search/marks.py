@@ -8,9 +8,9 @@ from dataclasses import replace
 from .._kernel import Integers
 from ..core.model import Model, TopModel
 from ..core.run import Run
+from .descent import Search
 from .incumbent import Incumbent
 from .relaxation import Probe
-from .descent import Search
 
 
 def heaviest_ends(model: Model, k: int) -> int:

@@ -13,7 +13,7 @@ from operator import mul
 
 
 class Master:
-    """Column j >= 0 is a solution. Columns -2 - 2 i and -1 - 2 i make up for a low and a high count i."""
+    """Column j >= 0 is a solution; -2 - 2 i and -1 - 2 i make up for a low and a high count i."""
 
     def __init__(self, value: int, excess: Sequence[int]) -> None:
         size = len(excess)

@@ -43,7 +43,7 @@ class _Entry(NamedTuple):
 
 
 class Murty:
-    """Yields the value and the edges of each solution worth more than the cutoff, the best first."""
+    """Yields the value and the edges of each solution worth more than the cutoff, best first."""
 
     def __init__(
         self, model: Model, prices: Sequence[int], scale: int, cutoff: int, run: Run
@@ -53,7 +53,7 @@ class Murty:
         self.oracle = ModelOracle(model, self.solver, scale, run)
         self._heap: list[_Entry] = []
         self._tickets = itertools.count()
-        # What the prices pay back to a solution whose counts are at the priced ends of their ranges.
+        # What the prices pay back to a solution with each count at the priced end of its range.
         self._refund = bound_at(self.oracle, prices, 0, [0] * len(prices))
 
     def __iter__(self) -> Iterator[tuple[int, Edges]]:

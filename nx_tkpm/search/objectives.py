@@ -9,10 +9,10 @@ from ..core.blossom import top_sum
 from ..core.graph import Edges
 from ..core.model import Model, TopModel
 from ..core.run import Run
+from .descent import Search
 from .incumbent import Incumbent, until_time_is_up
 from .marks import search_marks, search_top
 from .thresholds import FairSearch, lower_bound
-from .descent import Search
 
 _DENSE = 12  # edges per node, from which the kernel solves on a core
 
@@ -62,8 +62,8 @@ def with_most_pairs(
 class Goal:
     """The objective is the sum of the `top` heaviest edges, or of all.
 
-    With `minimising`, the weights are negated costs and the dearest count. `best` is the incumbent of
-    the search that is running, or that ran last.
+    With `minimising`, the weights are negated costs and the dearest count. `best` is the incumbent
+    of the search that is running, or that ran last.
     """
 
     run: Run
@@ -76,7 +76,7 @@ class Goal:
         return until_time_is_up(lambda: self.best is not None and self.best.edges is not None)
 
     def solve(self, model: Model, size_price: int = 0, start: Edges | None = None) -> bool:
-        """Find the best solution, and among those that of the best total. False if there is none."""
+        """Find the best solution, and among those that of the best total. False if none exists."""
         k = self.top
         if k is None or k >= model.high[0]:
             best = self.best = Incumbent.of(model, self.run, self.epsilon)

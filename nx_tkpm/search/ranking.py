@@ -1,8 +1,8 @@
 """Every solution of a model, the best first.
 
 The solutions within a gap of the best use only edges of small reduced cost, so the model is shrunk
-for one gap after another. While they are few, they are listed as sets of exchanges and sorted. Where
-they are too many for that, as among ties, Murty's method takes over.
+for one gap after another. While they are few, they are listed as sets of exchanges and sorted.
+Where they are too many for that, as among ties, Murty's method takes over.
 """
 
 from collections.abc import Iterable, Iterator
@@ -74,7 +74,7 @@ def _relaxed(model: Model, size_price: int, run: Run) -> Costs:
 def _listed(
     model: Model, outer: Costs, cutoff: int, most: int, run: Run
 ) -> Iterable[tuple[int, Edges]] | None:
-    """The value and the edges of each solution above the cutoff, the best first; None if too many."""
+    """The value and the edges of each solution above the cutoff, best first; None if too many."""
     oracle, prices = ModelOracle(model, model.solver(), outer.scale, run), outer.probe.prices
     base = oracle.best_at(prices)
     assert base

@@ -37,7 +37,7 @@ class Probe(NamedTuple):
 class Constraint(NamedTuple):
     """One end of a count's range. The price of an upper end is positive; `sign` is 0 for both."""
 
-    count: int
+    row: int  # 0 is the size
     target: int
     sign: int
 
@@ -75,11 +75,11 @@ class Relaxation:
         self._master: Master | None = None
         self._predicted = 0  # the bound that the master problem expects at its prices
         self._next_guess: int | None = None  # a price to try in place of those
-        # At the last interpolation: the distance between the brackets, and of the nearer to the target.
+        # At the last interpolation: from bracket to bracket, and from the nearer to the target.
         self._spread = self._miss = math.inf
 
     def steps(self) -> Iterator[Probe]:
-        """Yield each probe, until the bound is the best. Nothing, if the capacities cannot be met."""
+        """Yield each probe, until the bound is the best. None, if the capacities cannot be met."""
         if not self._probe(self._first):
             return
         self.best = self.probes[0]
@@ -169,7 +169,7 @@ class Relaxation:
         return (2 * top + step) // (2 * step) * self.oracle.quantum
 
     def _interval(self, constraint: Constraint) -> tuple[int, int]:
-        center, sign = self.best.prices[constraint.count], constraint.sign
+        center, sign = self.best.prices[constraint.row], constraint.sign
         center = 0 if center * sign < 0 else center
         low, high = center - self.radius, center + self.radius
         return max(low, 0) if sign > 0 else low, min(high, 0) if sign < 0 else high
@@ -191,11 +191,11 @@ class Relaxation:
         if self._next_guess is None:
             return None
         prices = list(self.best.prices)
-        prices[self.constraints[0].count] = self._next_guess
+        prices[self.constraints[0].row] = self._next_guess
         return tuple(prices)
 
     def _smooth_guess(self) -> int | None:
-        """On a large graph a single count is nearly smooth in its price, so interpolation homes in."""
+        """On a large graph one count is nearly smooth in its price, so interpolation homes in."""
         if len(self.constraints) != 1:
             return None
         i, target, sign = self.constraints[0]
@@ -229,14 +229,14 @@ class Relaxation:
         return near[0] + step if abs(step) < self.radius else None
 
     def _interpolate(self, i: int, target: int, few: Probe, many: Probe) -> int | None:
-        """Where it falters, the crossing of the tangents takes a turn; that always makes progress."""
+        """Where it falters, the crossing of the tangents takes a turn, which always gains."""
         spread = many.column.counts[i] - few.column.counts[i]
         miss = min(many.column.counts[i] - target, target - few.column.counts[i])
         faltering = spread <= _FEW_COUNTS or (2 * spread > self._spread and 3 * miss > self._miss)
         self._spread, self._miss = (math.inf, math.inf) if faltering else (spread, miss)
         if faltering:
             return None
-        # The crossing is the mean price between the brackets, so take it for that of the middle count.
+        # The crossing is the mean price between the brackets: take it for the middle count's.
         crossing = (many.column.value - few.column.value) * self.oracle.scale // spread
         beyond = 2 * (target - few.column.counts[i]) - spread
         return (

@@ -137,8 +137,8 @@ def with_gadgets(sub: Subproblem) -> Subproblem:
     """The subproblem with no need for `multi`.
 
     Parallel edges between two nodes with room for both get Tutte's gadget: they run from their
-    first end to a new node p, and a new node q is matched to p or to their second end. That adds one
-    edge to every solution.
+    first end to a new node p, and a new node q is matched to p or to their second end. That adds
+    one edge to every solution.
     """
     model, graph = replace(sub.model, multi=False), sub.model.graph
     if not sub.model.multi:
@@ -177,8 +177,8 @@ def with_gadgets(sub: Subproblem) -> Subproblem:
 def tabulated(sub: Subproblem, scale: int, limit: int, budget: int, run: Run) -> Subproblem | None:
     """The subproblem with its narrow components solved, if that makes it smaller.
 
-    They become two nodes, with an edge for each vector of counts that they can reach at a cost within
-    the limit.
+    They become two nodes, with an edge for each vector of counts that they can reach at a cost
+    within the limit.
     """
     model, graph = sub.model, sub.model.graph
     priced = model.priced(sub.prices, scale).affine(1, -sub.prices[0])

@@ -141,7 +141,7 @@ class FairSearch:
         return least, edges
 
     def _locate(self, values: Integers, t: int, edges: Edges, near: int) -> int:
-        """The place of a good threshold: one that is the k-th dearest cost of its own best solution.
+        """The place of a good threshold: the k-th dearest cost of its own best solution.
 
         `edges` is the best solution at the threshold t.
         """
@@ -195,7 +195,7 @@ class FairSearch:
     def _screen(
         self, values: Integers, intervals: list[Interval], minimiser: Minimiser, run: Run
     ) -> list[Interval]:
-        """The intervals that may hold a better solution, or a tie. It changes nothing but `minimiser`.
+        """The intervals that may hold a better solution, or a tie. Only `minimiser` changes.
 
         It goes from the far end inwards, so that each solve starts from one like it.
         """

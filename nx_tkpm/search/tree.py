@@ -49,7 +49,7 @@ class _Walk:
 
     @property
     def pace(self) -> float:
-        """The share of the tree that a unit of work has closed so far, were all siblings of one size."""
+        """The share of the tree closed per unit of work so far, were all siblings of one size."""
         return self._done / self.work
 
     def step(self, expand: Callable[[Subproblem, list[Nodes]], list[Subproblem]]) -> None:
@@ -79,8 +79,9 @@ class Tree:
         """Find the best solution above the cutoff.
 
         If the graph has blobs, a tree that branches on bands takes turns with one that does not;
-        either can stall where the other is quick, so the faster gets the longer turns. After each round, the kernel's methods get another
-        try at the root, with as many steps as the trees have had.
+        either can stall where the other is quick, so the faster gets the longer turns. After each
+        round, the kernel's methods get another try at the root, with as many steps as the trees
+        have had.
         """
         patience, walks, searched = _PATIENCE, list[_Walk](), False
         top = self._settle(root, 4 * STEPS)
@@ -164,7 +165,7 @@ class Tree:
         return relaxed.sub.bound <= context.cutoff
 
     def _reduce(self, relaxed: Relaxed, budget: int) -> Relaxed | Subproblem | None:
-        """A smaller subproblem, or else the same with its edges fixed; None if it has no solution."""
+        """A smaller subproblem, or else the same with its edges fixed; None if infeasible."""
         sub, costs, run, limit = relaxed.sub, relaxed.costs, self._run, self._context.limit(relaxed)
         fixing, size = costs.fixing(limit, sub.fixing), sub.model.graph.m
         reduction = reduction_of(sub.model, fixing, run, costs.capacities(limit, sub.fixing))

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 
 import nx_tkpm
-import nx_tkpm
 from nx_tkpm import NoExactMatching, exact_matching, exact_matching_blowup, red_count_spectrum
 
 import families

@@ -150,7 +150,8 @@ HARMLESS = Quota.among("cd", at_most=1, name="harmless")
         ),
         (
             {"size": 3, "quotas": [Quota.among("cdef", at_most=0, name="x")]},
-            r"^with exactly 3 pairs in all \(`size`\), at least 1 pair must be 'x', but at most 0 are allowed$",
+            r"^with exactly 3 pairs in all \(`size`\), at least 1 pair must be 'x', "
+            r"but at most 0 are allowed$",
         ),
         ({"capacity": {"a": (6, 9)}}, "^'a' has 5 possible partners"),
         (
