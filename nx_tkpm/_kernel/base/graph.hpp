@@ -20,7 +20,8 @@ struct Edges {
     Index other(Index e, Index end) const { return u[e] ^ v[e] ^ end; }
 };
 
-template <class T> struct Span {
+template <class T>
+struct Span {
     const T *first, *last;
     const T* begin() const { return first; }
     const T* end() const { return last; }
@@ -29,7 +30,8 @@ template <class T> struct Span {
 };
 
 // For each node, the arcs that leave it.
-template <class Arc> class Adjacency {
+template <class Arc>
+class Adjacency {
 public:
     // `make(e, head)` gives the arc of edge e that points at `head`, if `wanted(head)`. O(n + m).
     template <class Make, class Wanted>
@@ -53,9 +55,7 @@ public:
 
     Index nodes() const { return Index(first_.size()) - 2; }
     size_t arcs() const { return arcs_.size(); }
-    Span<Arc> operator[](Index x) const {
-        return {arcs_.data() + first_[x], arcs_.data() + first_[x + 1]};
-    }
+    Span<Arc> operator[](Index x) const { return {arcs_.data() + first_[x], arcs_.data() + first_[x + 1]}; }
 
 private:
     std::vector<Index> first_;

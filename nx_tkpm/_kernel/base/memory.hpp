@@ -13,13 +13,16 @@ namespace tkpm {
 
 // With small pages, nearly every access to such an array also misses in the table of pages. Linux
 // gives huge ones on request, as it does to numpy.
-template <class T> struct HugePages : std::allocator<T> {
-    template <class U> struct rebind {
+template <class T>
+struct HugePages : std::allocator<T> {
+    template <class U>
+    struct rebind {
         using other = HugePages<U>;
     };
 
     HugePages() = default;
-    template <class U> HugePages(const HugePages<U>&) {}
+    template <class U>
+    HugePages(const HugePages<U>&) {}
 
     T* allocate(std::size_t count) {
         T* memory = std::allocator<T>::allocate(count);
@@ -32,6 +35,7 @@ template <class T> struct HugePages : std::allocator<T> {
     }
 };
 
-template <class T> using LargeVector = std::vector<T, HugePages<T>>;
+template <class T>
+using LargeVector = std::vector<T, HugePages<T>>;
 
 }  // namespace tkpm

@@ -14,7 +14,8 @@ namespace tkpm {
 
 // Calls `work(thread, first, stop)` on all ranges of `grain` items, each of about `steps` steps.
 // Which thread gets which range varies from run to run. The caller's own is thread 0.
-template <class Work> void in_parallel(Index items, Index grain, Int64 steps, int threads, Watch& watch, Work work) {
+template <class Work>
+void in_parallel(Index items, Index grain, Int64 steps, int threads, Watch& watch, Work work) {
     std::atomic<Int64> next{0};
     std::vector<std::exception_ptr> errors(threads);
     const auto serve = [&](int thread) {

@@ -59,7 +59,7 @@ inline int trailing_zeros(Word x) { return word_length(x & (~x + 1)) - 1; }
 // The low word of a * b + c + carry. The high word goes to `carry`.
 inline Word multiply_add(Word a, Word b, Word c, Word& carry) {
 #if TKPM_NATIVE_INT128
-    __extension__ const auto whole = (unsigned __int128)(a) * b + c + carry;
+    __extension__ const auto whole = (unsigned __int128)(a)*b + c + carry;
     carry = Word(whole >> 64);
     return Word(whole);
 #else

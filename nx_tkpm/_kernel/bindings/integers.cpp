@@ -25,10 +25,12 @@ Integers from_list(const nb::list& numbers, int bits) {
 nb::tuple from_floats(const Input<double>& floats, bool negate) {
     const double* x = floats.data();
     Exponents span;
-    for (size_t i = 0; i < floats.size(); ++i) require(std::isfinite(x[i]), "a weight is not finite"), span.include(x[i]);
+    for (size_t i = 0; i < floats.size(); ++i)
+        require(std::isfinite(x[i]), "a weight is not finite"), span.include(x[i]);
     const Integers scaled = with_width(span.bits() + 1, [&](auto tag) {
         using W = typename decltype(tag)::Type;
-        return tabulate<W>(floats.size(), [&](size_t i) { return Dyadic(negate ? -x[i] : x[i]).scaled<W>(span.shift()); });
+        return tabulate<W>(floats.size(),
+                           [&](size_t i) { return Dyadic(negate ? -x[i] : x[i]).scaled<W>(span.shift()); });
     });
     return nb::make_tuple(scaled, span.shift());
 }
@@ -51,7 +53,8 @@ Integers joined(const Integers& self, const Integers& other) {
 }
 
 // Calls `f(i, factor * self[i])` for each place, in a type with room for addends of so many bits.
-template <class F> Integers map_scaled(const Integers& self, const Scalar& factor, int addend_bits, F f) {
+template <class F>
+Integers map_scaled(const Integers& self, const Scalar& factor, int addend_bits, F f) {
     return self.widened(std::max(self.bits() + factor.bits(), addend_bits) + 1, [&](auto& values) {
         using W = Element<decltype(values)>;
         const W times = factor.as<W>();
@@ -190,21 +193,22 @@ nb::list to_list(const Integers& self) {
 
 void bind_integers(nb::module_& m) {
     nb::class_<Integers>(m, "Integers")
-        .def_static("from_array",
-                    [](const Places& a, bool negate) {
-                        const Int64* x = a.data();
-                        if (std::find(x, x + a.size(), INT64_MIN) != x + a.size())  // it has no negative
-                            return tabulate<Int128>(a.size(), [&](size_t i) { return Int128(negate ? -1 : 1) * Int128(x[i]); });
-                        return tabulate<Int64>(a.size(), [&](size_t i) { return negate ? -x[i] : x[i]; });
-                    },
-                    "values"_a, "negate"_a = false)
+        .def_static(
+            "from_array",
+            [](const Places& a, bool negate) {
+                const Int64* x = a.data();
+                if (std::find(x, x + a.size(), INT64_MIN) != x + a.size())  // it has no negative
+                    return tabulate<Int128>(a.size(), [&](size_t i) { return Int128(negate ? -1 : 1) * Int128(x[i]); });
+                return tabulate<Int64>(a.size(), [&](size_t i) { return negate ? -x[i] : x[i]; });
+            },
+            "values"_a, "negate"_a = false)
         .def_static("from_list", &from_list)
         .def_static("from_floats", &from_floats)
         .def_static("zeros", [](size_t size) { return Integers(std::vector<Int64>(size)); })
         .def_prop_ro("bits", &Integers::bits)
         .def("__len__", &Integers::size)
-        .def("__getitem__",
-             [](const Integers& self, size_t i) { return self.visit([&](auto& values) { return Scalar::of(values.at(i)); }); })
+        .def("__getitem__", [](const Integers& self,
+                               size_t i) { return self.visit([&](auto& values) { return Scalar::of(values.at(i)); }); })
         .def("min", &Integers::min)
         .def("max", &Integers::max)
         .def("sum", &sum)

@@ -38,11 +38,12 @@ nb::tuple read_csr(const Nodes& row_starts, const Nodes& columns) {
             add(i, j, k, below && cursor[j] < start[j + 1] && column[cursor[j]] == i ? cursor[j]++ : k);
         }
     }
-    return nb::make_tuple(to_numpy(std::move(u)), to_numpy(std::move(v)), to_numpy(std::move(entry)), to_numpy(std::move(mirror)));
+    return nb::make_tuple(to_numpy(std::move(u)), to_numpy(std::move(v)), to_numpy(std::move(entry)),
+                          to_numpy(std::move(mirror)));
 }
 
-std::optional<modular::Row> tutte_pencil(Index n, const Nodes& u, const Nodes& v, const Input<bool>& red, const Places& values,
-                                         nb::handle check) {
+std::optional<modular::Row> tutte_pencil(Index n, const Nodes& u, const Nodes& v, const Input<bool>& red,
+                                         const Places& values, nb::handle check) {
     const Edges g = edges_of(n, u, v);
     const bool* is_red = flags_of(u.size(), red);
     require(values.size() == u.size(), "one value per edge is needed");

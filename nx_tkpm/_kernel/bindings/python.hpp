@@ -13,13 +13,15 @@ namespace nb = nanobind;
 
 namespace tkpm {
 
-template <class T> using Input = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Input = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Nodes = Input<Index>;
-using Places = Input<Int64>;                                                      // numbers of edges
+using Places = Input<Int64>;                                                        // numbers of edges
 using Rows = nb::ndarray<const Index, nb::ndim<2>, nb::c_contig, nb::device::cpu>;  // a column for each edge
 
 // Hands a vector to numpy without copying it. Bytes become `As = bool`.
-template <class T, class As = T> nb::object to_numpy(std::vector<T> values) {
+template <class T, class As = T>
+nb::object to_numpy(std::vector<T> values) {
     values.reserve(1);  // numpy wants an address even for an empty array
     auto kept = std::make_unique<std::vector<T>>(std::move(values));
     const nb::capsule owner(kept.get(), [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
@@ -72,9 +74,11 @@ inline bool read_int(PyObject* number, Word* limbs, size_t count) {
     if (!overflow) return std::fill_n(limbs, count, small < 0 ? ~Word(0) : 0), limbs[0] = Word(small), true;
     auto* bytes = reinterpret_cast<unsigned char*>(limbs);
 #if PY_VERSION_HEX >= 0x030D0000
-    if (size_t(PyLong_AsNativeBytes(number, bytes, 8 * count, Py_ASNATIVEBYTES_LITTLE_ENDIAN)) > 8 * count) return false;
+    if (size_t(PyLong_AsNativeBytes(number, bytes, 8 * count, Py_ASNATIVEBYTES_LITTLE_ENDIAN)) > 8 * count)
+        return false;
 #else
-    if (_PyLong_AsByteArray(reinterpret_cast<PyLongObject*>(number), bytes, 8 * count, 1, 1)) return PyErr_Clear(), false;
+    if (_PyLong_AsByteArray(reinterpret_cast<PyLongObject*>(number), bytes, 8 * count, 1, 1))
+        return PyErr_Clear(), false;
 #endif
     for (size_t i = 0; i < count && !PY_LITTLE_ENDIAN; ++i) std::reverse(bytes + 8 * i, bytes + 8 * i + 8);
     return true;
@@ -93,7 +97,8 @@ inline void poll(nb::handle check) {
     check();
 }
 
-template <class F> auto without_gil(nb::handle check, F compute) {
+template <class F>
+auto without_gil(nb::handle check, F compute) {
     Watch watch([check] {
         const nb::gil_scoped_acquire gil;
         poll(check);
@@ -114,7 +119,8 @@ void bind_structure(nb::module_& m);
 
 namespace nanobind::detail {
 
-template <> struct type_caster<tkpm::Scalar> {
+template <>
+struct type_caster<tkpm::Scalar> {
     NB_TYPE_CASTER(tkpm::Scalar, const_name("int"))
 
     bool from_python(handle source, uint32_t, cleanup_list*) noexcept {
@@ -125,7 +131,9 @@ template <> struct type_caster<tkpm::Scalar> {
         return true;
     }
 
-    static handle from_cpp(const tkpm::Scalar& x, rv_policy, cleanup_list*) noexcept { return tkpm::new_int(x.limbs()); }
+    static handle from_cpp(const tkpm::Scalar& x, rv_policy, cleanup_list*) noexcept {
+        return tkpm::new_int(x.limbs());
+    }
 };
 
 }  // namespace nanobind::detail

@@ -20,8 +20,10 @@ public:
         for (nb::handle node : nodes) {
             plain_ = plain_ && is_plain(node.ptr());
             const size_t slot = small_value(node.ptr());
-            if (slot < table_.size()) table_[slot] = number;
-            else table_.clear();
+            if (slot < table_.size())
+                table_[slot] = number;
+            else
+                table_.clear();
             numbers_[node] = number++;
         }
     }
@@ -101,7 +103,8 @@ private:
     }
 
     bool append_integer(PyObject* value) {
-        if (!PyLong_Check(value) && (PyFloat_CheckExact(value) || !(named(value, "numpy.int") || named(value, "numpy.uint"))))
+        if (!PyLong_Check(value) &&
+            (PyFloat_CheckExact(value) || !(named(value, "numpy.int") || named(value, "numpy.uint"))))
             return false;
         int overflow;
         const Int64 x = PyLong_AsLongLongAndOverflow(value, &overflow);
@@ -188,7 +191,8 @@ private:
     }
 
     void hold() {
-        for (const Entry& entry : entries_) held_.push_back(nb::borrow(entry.key)), held_.push_back(nb::borrow(entry.data));
+        for (const Entry& entry : entries_)
+            held_.push_back(nb::borrow(entry.key)), held_.push_back(nb::borrow(entry.data));
     }
 
     Numbering number_;

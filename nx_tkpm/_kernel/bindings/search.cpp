@@ -14,9 +14,11 @@ namespace {
 // The arrays of a core.model.Model, checked.
 struct Model {
     explicit Model(nb::handle model)
-        : u(nb::cast<Nodes>(model.attr("graph").attr("u"))), v(nb::cast<Nodes>(model.attr("graph").attr("v"))),
+        : u(nb::cast<Nodes>(model.attr("graph").attr("u"))),
+          v(nb::cast<Nodes>(model.attr("graph").attr("v"))),
           capacities(capacities_of(nb::cast<Nodes>(model.attr("least")), nb::cast<Nodes>(model.attr("most")))),
-          graph(edges_of(Index(capacities.most.size()), u, v)), rows(nb::cast<Rows>(model.attr("rows"))),
+          graph(edges_of(Index(capacities.most.size()), u, v)),
+          rows(nb::cast<Rows>(model.attr("rows"))),
           weights(nb::cast<Integers>(model.attr("weights"))) {
         require(rows.shape(1) == u.size() && weights.size() == u.size(), "malformed model");
     }
@@ -31,8 +33,8 @@ struct Model {
 };
 
 struct BoundReduction {
-    BoundReduction(const Nodes& u, const Nodes& v, const Nodes& least, const Nodes& most, const Input<std::int8_t>& fixing,
-                   nb::handle check)
+    BoundReduction(const Nodes& u, const Nodes& v, const Nodes& least, const Nodes& most,
+                   const Input<std::int8_t>& fixing, nb::handle check)
         : old_edges(u.size()), r([&] {
               require(fixing.size() == u.size(), "one fixing per edge is needed");
               const Edges g = edges_of(Index(most.size()), u, v);
@@ -61,13 +63,20 @@ struct BoundReduction {
 
 // The exchanges of one solution; see the class Neighbourhood in _native.pyi.
 struct Neighbourhood {
-    Neighbourhood(nb::handle model_, const Places& solution_, const Places& free_, const Places& cost_, const Places& up_cost_,
-                  const Places& down_cost_, Integers priced_, Scalar size_price_, int shift_)
-        : model(model_), solution(places_below(model.u.size(), solution_)), free(places_below(model.u.size(), free_)),
-          cost(cost_), up_cost(up_cost_), down_cost(down_cost_), priced(std::move(priced_)),
-          size_price(std::move(size_price_)), shift(shift_) {
+    Neighbourhood(nb::handle model_, const Places& solution_, const Places& free_, const Places& cost_,
+                  const Places& up_cost_, const Places& down_cost_, Integers priced_, Scalar size_price_, int shift_)
+        : model(model_),
+          solution(places_below(model.u.size(), solution_)),
+          free(places_below(model.u.size(), free_)),
+          cost(cost_),
+          up_cost(up_cost_),
+          down_cost(down_cost_),
+          priced(std::move(priced_)),
+          size_price(std::move(size_price_)),
+          shift(shift_) {
         require(cost.size() == free.size() && priced.size() == model.u.size(), "one cost per edge is needed");
-        require(up_cost.size() == size_t(model.graph.n) && down_cost.size() == up_cost.size(), "one cost per node is needed");
+        require(up_cost.size() == size_t(model.graph.n) && down_cost.size() == up_cost.size(),
+                "one cost per node is needed");
     }
 
     ExchangeGraph graph(Int64 limit, bool idle_too, Watch& watch) const {
@@ -79,25 +88,33 @@ struct Neighbourhood {
         const auto loss = priced.visit([&](auto& values) -> std::function<Int64(const std::vector<Index>&)> {
             return with_width(std::max(priced.bits(), size_price.bits()) + 34, [&](auto tag) {
                 using W = typename decltype(tag)::Type;
-                return std::function([&values, used, price = size_price.as<W>(), this](const std::vector<Index>& edges) {
-                    W total = 0;
-                    for (Index e : edges) used[e] ? total += convert<W>(values[e]) - price : total -= convert<W>(values[e]) - price;
-                    return convert<Int64>(std::min<W>((total + total) >> std::min(shift, width<W> - 1), W(Int64(1) << 62)));
-                });
+                return std::function(
+                    [&values, used, price = size_price.as<W>(), this](const std::vector<Index>& edges) {
+                        W total = 0;
+                        for (Index e : edges)
+                            used[e] ? total += convert<W>(values[e]) - price : total -= convert<W>(values[e]) - price;
+                        return convert<Int64>(
+                            std::min<W>((total + total) >> std::min(shift, width<W> - 1), W(Int64(1) << 62)));
+                    });
             });
         });
-        return {{g, free, used, cost.data(), up, down, up_cost.data(), down_cost.data(), model.rows.data(), model.counts(), loss, idle_too},
-                limit, watch};
+        return {{g, free, used, cost.data(), up, down, up_cost.data(), down_cost.data(), model.rows.data(),
+                 model.counts(), loss, idle_too},
+                limit,
+                watch};
     }
 
     nb::tuple search(std::vector<Index> low, std::vector<Index> high, std::vector<Int64> price, Int64 limit, Int64 step,
-                     const std::optional<std::vector<Places>>& others, size_t keep, Int64 budget, nb::handle check) const {
-        require(low.size() == model.counts() && high.size() == low.size() && price.size() == low.size(), "malformed target");
+                     const std::optional<std::vector<Places>>& others, size_t keep, Int64 budget,
+                     nb::handle check) const {
+        require(low.size() == model.counts() && high.size() == low.size() && price.size() == low.size(),
+                "malformed target");
         require(0 <= limit && limit < Int64(1) << 58, "the limit is out of range");
         const Packing::Target target{std::move(low), std::move(high), std::move(price), step, shift > 0, keep};
         std::vector<std::vector<Index>> rivals, solutions;
         std::vector<Index> nearest;
-        for (const Places& other : others.value_or(std::vector<Places>())) rivals.push_back(places_below(model.u.size(), other));
+        for (const Places& other : others.value_or(std::vector<Places>()))
+            rivals.push_back(places_below(model.u.size(), other));
         const bool complete = without_gil(check, [&](Watch& watch) {
             ExchangeGraph g = graph(limit, keep > 0, watch);
             std::vector<Exchange> found;
@@ -150,7 +167,8 @@ struct Tabulation {
     Witnesses witnesses;
 };
 
-Tabulation tabulate_components(nb::handle model_, const Integers& priced, const Scalar& gap, Int64 budget, nb::handle check) {
+Tabulation tabulate_components(nb::handle model_, const Integers& priced, const Scalar& gap, Int64 budget,
+                               nb::handle check) {
     const Model model(model_);
     require(priced.size() == model.u.size(), "one priced weight per edge is needed");
     const int bits = std::max({priced.bits(), model.weights.bits()}) + word_length(model.u.size());
@@ -163,7 +181,8 @@ Tabulation tabulate_components(nb::handle model_, const Integers& priced, const 
                           watch);
             f.run(budget);
             const bool any = std::find(f.solved.begin(), f.solved.end(), true) != f.solved.end();
-            Tabulation table{f.solved, tabulate<W>(f.table.size(), [&](size_t i) { return f.table[i].weight; }), {}, {}, {}};
+            Tabulation table{
+                f.solved, tabulate<W>(f.table.size(), [&](size_t i) { return f.table[i].weight; }), {}, {}, {}};
             for (const auto& state : f.table) {
                 table.witness.push_back(state.witness);
                 for (size_t i = 0; i < model.counts(); ++i) table.counts.push_back(any ? f.count(state, i) : 0);
@@ -198,24 +217,30 @@ void bind_search(nb::module_& m) {
         .def_prop_ro("fewer", [](Self self) { return self.r.fewer(); })
         .def("ends", [](Self self) { return nb::make_tuple(to_numpy(self.r.u), to_numpy(self.r.v)); })
         .def("capacities",
-             [](Self self) { return nb::make_tuple(to_numpy(self.r.capacities.least), to_numpy(self.r.capacities.most)); })
+             [](Self self) {
+                 return nb::make_tuple(to_numpy(self.r.capacities.least), to_numpy(self.r.capacities.most));
+             })
         .def("kept", [](Self self) { return to_places(self.r.kept); })
         .def("origin", [](Self self) { return to_numpy(self.r.origin); })
         .def("carry_weights", &BoundReduction::carry_weights)
         .def("carry_row", &BoundReduction::carry_row)
-        .def("lift", [](Self self, const Places& edges) { return to_places(self.r.lift(places_below(self.r.kept.size(), edges))); });
+        .def("lift", [](Self self, const Places& edges) {
+            return to_places(self.r.lift(places_below(self.r.kept.size(), edges)));
+        });
 
     using namespace nb::literals;
     nb::class_<Neighbourhood>(m, "Neighbourhood")
-        .def(nb::init<nb::handle, const Places&, const Places&, const Places&, const Places&, const Places&, Integers, Scalar, int>())
-        .def("search", &Neighbourhood::search, "low"_a, "high"_a, "price"_a, "limit"_a, "step"_a, "others"_a.none(), "keep"_a, "budget"_a,
-             "check"_a);
+        .def(nb::init<nb::handle, const Places&, const Places&, const Places&, const Places&, const Places&, Integers,
+                      Scalar, int>())
+        .def("search", &Neighbourhood::search, "low"_a, "high"_a, "price"_a, "limit"_a, "step"_a, "others"_a.none(),
+             "keep"_a, "budget"_a, "check"_a);
 
     nb::class_<Tabulation>(m, "Tabulation")
         .def_ro("weights", &Tabulation::weights)
         .def("solved", [](const Tabulation& table) { return to_mask(table.solved); })
         .def("counts", [](const Tabulation& table) { return to_numpy(table.counts); })
-        .def("edges", [](const Tabulation& table, size_t i) { return to_places(table.witnesses.edges(table.witness.at(i))); });
+        .def("edges",
+             [](const Tabulation& table, size_t i) { return to_places(table.witnesses.edges(table.witness.at(i))); });
 
     m.def("tabulate_components", &tabulate_components);
     m.def("count_lattice", &lattice_of);

@@ -25,12 +25,15 @@ struct BoundSolver {
             if (wanted[e] != (current.empty() ? 0 : std::int8_t(current[e]))) changed.push_back(e);
         // Freeing edges first makes room for those to be forced.
         for (auto e = changed.rbegin(); e != changed.rend(); ++e) solver.fix(*e, Fixing::free);
-        for (Index e : changed) solver.fix(e, wanted[e] > 0 ? Fixing::forced : wanted[e] ? Fixing::banned : Fixing::free);
+        for (Index e : changed)
+            solver.fix(e, wanted[e] > 0 ? Fixing::forced : wanted[e] ? Fixing::banned : Fixing::free);
     }
 
     void partition(const Places& order, const Input<bool>& used, const nb::callable& found, nb::handle check) {
         Watch watch([check] { poll(check); });
-        const auto report = [&](Index i, const Scalar& weight, Index size) { return nb::cast<bool>(found(i, weight, size)); };
+        const auto report = [&](Index i, const Scalar& weight, Index size) {
+            return nb::cast<bool>(found(i, weight, size));
+        };
         solver.partition(places_below(u.size(), order), flags_of(u.size(), used), report, watch);
     }
 
@@ -51,7 +54,8 @@ void bind_solver(nb::module_& m) {
         .def_ro("enclosing_duals", &Certificate::enclosing)
         .def("node_parents", [](const Certificate& c) { return to_numpy(c.inside); })
         .def("blossom_parents", [](const Certificate& c) { return to_numpy(c.nesting.parents()); })
-        .def("labels", [](const Certificate& c) { return to_numpy(std::vector<Index>(c.label.begin(), c.label.end())); })
+        .def("labels",
+             [](const Certificate& c) { return to_numpy(std::vector<Index>(c.label.begin(), c.label.end())); })
         .def("parts", [](const Certificate& c) { return to_numpy(c.part); });
 
     nb::class_<BoundSolver>(m, "Solver")

@@ -22,12 +22,14 @@ public:
 
     Strided strided() const {
         if (!view_.obj) return {};
-        return {static_cast<const char*>(view_.buf), view_.ndim == 2 ? view_.strides[0] : 0, view_.strides[view_.ndim - 1]};
+        return {static_cast<const char*>(view_.buf), view_.ndim == 2 ? view_.strides[0] : 0,
+                view_.strides[view_.ndim - 1]};
     }
 
     bool has_shape(Table::Shape shape, Int64 rows, Int64 columns) const {
         if (shape == Table::condensed) return view_.ndim == 1 && view_.shape[0] == rows * (rows - 1) / 2;
-        return view_.ndim == 2 && view_.shape[0] == rows && view_.shape[1] == columns && (shape == Table::two_sided || rows == columns);
+        return view_.ndim == 2 && view_.shape[0] == rows && view_.shape[1] == columns &&
+               (shape == Table::two_sided || rows == columns);
     }
 
     int item_size() const { return int(view_.itemsize); }
@@ -42,22 +44,28 @@ struct BoundSource {
     std::unique_ptr<Source> source;
 };
 
-BoundSource of_table(bool two_sided, Index rows, Index columns, nb::handle values, nb::handle mask, bool negate, int threads) {
-    const auto shape = two_sided ? Table::two_sided : nb::cast<int>(values.attr("ndim")) == 1 ? Table::condensed : Table::upper_triangle;
+BoundSource of_table(bool two_sided, Index rows, Index columns, nb::handle values, nb::handle mask, bool negate,
+                     int threads) {
+    const auto shape = two_sided                                 ? Table::two_sided
+                       : nb::cast<int>(values.attr("ndim")) == 1 ? Table::condensed
+                                                                 : Table::upper_triangle;
     BoundSource bound{std::make_unique<Buffer>(values), std::make_unique<Buffer>(mask), nullptr};
     require(rows > 0 && columns > 0 && threads > 0 && bound.values->has_shape(shape, rows, columns), "malformed table");
-    require(mask.is_none() || (bound.mask->has_shape(shape, rows, columns) && bound.mask->item_size() == 1), "malformed mask");
+    require(mask.is_none() || (bound.mask->has_shape(shape, rows, columns) && bound.mask->item_size() == 1),
+            "malformed mask");
     const char kind = nb::cast<std::string>(values.attr("dtype").attr("kind"))[0];
-    bound.source = std::make_unique<Table>(shape, rows, columns, bound.values->strided(), kind, bound.values->item_size(),
-                                           bound.mask->strided(), negate, threads);
+    bound.source = std::make_unique<Table>(shape, rows, columns, bound.values->strided(), kind,
+                                           bound.values->item_size(), bound.mask->strided(), negate, threads);
     return bound;
 }
 
-BoundSource of_points(const nb::ndarray<const double, nb::ndim<2>, nb::c_contig>& rows, Index split, int metric, int threads, nb::handle check) {
+BoundSource of_points(const nb::ndarray<const double, nb::ndim<2>, nb::c_contig>& rows, Index split, int metric,
+                      int threads, nb::handle check) {
     const Index n = Index(rows.shape(0)), dimensions = Index(rows.shape(1));
     require(n > 0 && dimensions > 0 && threads > 0 && (split == none || (0 < split && split < n)), "malformed points");
     return {nullptr, nullptr, without_gil(check, [&](Watch& watch) {
-                return std::make_unique<Points>(rows.data(), n, split, dimensions, Points::Metric(metric), threads, watch);
+                return std::make_unique<Points>(rows.data(), n, split, dimensions, Points::Metric(metric), threads,
+                                                watch);
             })};
 }
 
@@ -76,7 +84,8 @@ struct BoundFloatSolver {
     Capacities renumbered(const Capacities& given) const {
         require(given.most.size() == size_t(source.n), "one capacity per node is needed");
         Capacities own = given;
-        for (Index x = 0; x < source.n; ++x) own.least[x] = given.least[source.name(x)], own.most[x] = given.most[source.name(x)];
+        for (Index x = 0; x < source.n; ++x)
+            own.least[x] = given.least[source.name(x)], own.most[x] = given.most[source.name(x)];
         return own;
     }
 
@@ -99,7 +108,8 @@ struct BoundFloatSolver {
     nb::tuple barrier() const {
         const Layout& layout = solver.solved().layout();
         std::vector<Index> label(layout.label.size()), part(label.size());
-        for (Index x = 0; x < Index(label.size()); ++x) label[source.name(x)] = layout.label[x], part[source.name(x)] = layout.part[x];
+        for (Index x = 0; x < Index(label.size()); ++x)
+            label[source.name(x)] = layout.label[x], part[source.name(x)] = layout.part[x];
         return nb::make_tuple(to_numpy(std::move(label)), to_numpy(std::move(part)));
     }
 
@@ -111,7 +121,8 @@ struct BoundFloatSolver {
 
 void bind_sources(nb::module_& m) {
     nb::class_<BoundSource>(m, "Source")
-        .def_static("of_table", &of_table, "two_sided"_a, "rows"_a, "columns"_a, "values"_a, "mask"_a.none(), "negate"_a, "threads"_a)
+        .def_static("of_table", &of_table, "two_sided"_a, "rows"_a, "columns"_a, "values"_a, "mask"_a.none(),
+                    "negate"_a, "threads"_a)
         .def_static("of_points", &of_points)
         .def("survey", &survey);
 

@@ -1,9 +1,9 @@
-#include "structure/narrowing.hpp"
-#include "search/parity.hpp"
 #include "bindings/python.hpp"
-#include "structure/twins.hpp"
+#include "search/parity.hpp"
 #include "search/usable.hpp"
 #include "search/walker.hpp"
+#include "structure/narrowing.hpp"
+#include "structure/twins.hpp"
 
 namespace tkpm {
 namespace {
@@ -57,7 +57,9 @@ nb::object narrow(const Nodes& order, const Nodes& u, const Nodes& v, Index enou
 // A Walker with the arrays that it was built from. One thread at a time may use it.
 struct BoundWalker {
     BoundWalker(Index n, Nodes u_, Nodes v_, const Input<bool>& red, const Places& start, nb::handle check)
-        : u(std::move(u_)), v(std::move(v_)), g(edges_of(n, u, v)),
+        : u(std::move(u_)),
+          v(std::move(v_)),
+          g(edges_of(n, u, v)),
           walker(without_gil(check, [&, on = flags_of(g.m, red)](Watch& watch) { return Walker(g, on, watch); })) {
         place(start);
     }
@@ -68,12 +70,15 @@ struct BoundWalker {
         return without_gil(check, [&](Watch& watch) { return walker.walk(target, g.n ? budget : 0, watch); });
     }
 
-    nb::object explore(Index target, Index step, const Input<bool>& known, Int64 patience, bool at_random, nb::handle check) {
-        require(g.n > 0 && step > 0 && 0 <= target && 2 * target <= g.n && (target - walker.count()) % step == 0, "bad target");
+    nb::object explore(Index target, Index step, const Input<bool>& known, Int64 patience, bool at_random,
+                       nb::handle check) {
+        require(g.n > 0 && step > 0 && 0 <= target && 2 * target <= g.n && (target - walker.count()) % step == 0,
+                "bad target");
         const bool* flags = flags_of(size_t(g.n) / 2 + 1, known);
         std::vector<std::uint8_t> found(flags, flags + known.size());
         without_gil(check, [&](Watch& watch) {
-            at_random ? walker.wander(target, step, found, patience, watch) : walker.explore(target, step, found, patience, watch);
+            at_random ? walker.wander(target, step, found, patience, watch)
+                      : walker.explore(target, step, found, patience, watch);
         });
         return to_mask(std::move(found));
     }

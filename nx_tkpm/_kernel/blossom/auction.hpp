@@ -10,7 +10,8 @@
 
 namespace tkpm {
 
-template <class W> class Auction {
+template <class W>
+class Auction {
 public:
     Auction(const Network<W>& g, Blossoms<W>& blossoms, Forest<W>& forest, const W& floor)
         : g_(g), b_(blossoms), forest_(forest), floor_(floor) {}
@@ -62,7 +63,8 @@ private:
             if (needed < best) continue;
             ties = needed > best ? 0 : ties + 1;
             // Among equals an exposed end wins, and otherwise the lot decides.
-            const bool wins = !ties || is_exposed(arc.to) || (taken.to != none && !is_exposed(taken.to) && !dice_.below(Index(ties) + 1));
+            const bool wins = !ties || is_exposed(arc.to) ||
+                              (taken.to != none && !is_exposed(taken.to) && !dice_.below(Index(ties) + 1));
             if (wins) taken = {x, arc.to, arc.edge};
             best = needed;
         }

@@ -10,12 +10,15 @@
 namespace tkpm {
 
 // Larger than any time, dual or slack, and still safe to add to one.
-template <class W> const W infinity = power_of_two<W>(width<W> - 2);
+template <class W>
+const W infinity = power_of_two<W>(width<W> - 2);
 
 // Weights, the duals that edits set, and the time that has run stay below this. Every number that
 // the algorithm forms is a sum of at most 32 such.
-template <class W> constexpr int horizon_bits = width<W> - 7;
-template <class W> const W horizon = power_of_two<W>(horizon_bits<W>);
+template <class W>
+constexpr int horizon_bits = width<W> - 7;
+template <class W>
+const W horizon = power_of_two<W>(horizon_bits<W>);
 
 // Something passed the horizon, and the solve has to start again in wider integers.
 struct Outgrown {};
@@ -33,7 +36,8 @@ struct Link {
 // An outermost blossom (or lone node) goes by the name of one of its nodes, its *head*. A new
 // blossom takes the head of its largest child, so that neither shrinking nor expanding touches
 // the nodes of that child. The matching inside a blossom is left open until it is taken apart.
-template <class W> class Blossoms {
+template <class W>
+class Blossoms {
 public:
     // What a scan reads of a neighbour, kept within one cache line.
     struct Node {
@@ -88,7 +92,8 @@ public:
         node[h].label = label;
     }
 
-    template <class Visit> void for_nodes(Index h, Visit visit) const {
+    template <class Visit>
+    void for_nodes(Index h, Visit visit) const {
         if (!is_blossom(h)) return void(visit(h));
         const Index last = outermost(h).last;
         for (Index x = outermost(h).first;; x = nest_[x].next_leaf) {
@@ -195,8 +200,10 @@ public:
                     around = Index(parents.size()) - 1;
                 }
                 for (const Child& child : all_[b].children) {
-                    if (child.blossom == none) d.inside[child.head] = around;
-                    else stack.emplace_back(child.blossom, around);
+                    if (child.blossom == none)
+                        d.inside[child.head] = around;
+                    else
+                        stack.emplace_back(child.blossom, around);
                 }
             }
         }
@@ -232,8 +239,10 @@ private:
     static W twice(const W& x) { return x + x; }
 
     static W travelled(Label label, const W& now) {
-        if constexpr (std::is_same_v<W, Int64>) return label * now;
-        else return label == odd ? now : label == even ? -now : W();
+        if constexpr (std::is_same_v<W, Int64>)
+            return label * now;
+        else
+            return label == odd ? now : label == even ? -now : W();
     }
 
     const Blossom& outermost(Index h) const { return all_[nest_[h].outermost]; }
@@ -252,7 +261,8 @@ private:
         return b;
     }
 
-    template <class Give> static void pair_up(const std::vector<Child>& cycle, size_t base, Give give) {
+    template <class Give>
+    static void pair_up(const std::vector<Child>& cycle, size_t base, Give give) {
         const auto after = [&](size_t i) { return i + 1 == cycle.size() ? 0 : i + 1; };
         for (size_t i = after(base); i != base; i = after(after(i))) {
             give(cycle[i], cycle[i].next);

@@ -60,7 +60,8 @@ struct Layout {
 
 // The slack of an edge uv is y[u] + y[v] + (z of the blossoms that hold both) - 2 * weight.
 // It is never negative, and it is zero on matched edges.
-template <class W> struct Duals : Layout {
+template <class W>
+struct Duals : Layout {
     std::vector<W> y;
     std::vector<W> enclosing;  // by blossom: its z, which is positive and even, plus those around it
 

@@ -33,7 +33,8 @@
 
 namespace tkpm {
 
-template <class W> class Forest {
+template <class W>
+class Forest {
 public:
     Forest(const Network<W>& g, Blossoms<W>& blossoms, const W& floor) : g_(g), b_(blossoms), floor_(floor) {}
 
@@ -167,11 +168,16 @@ private:
         const size_t most_events = 4 * (2 * size_t(g_.edges()) + g_.nodes());
         while (standing_) {
             watch_->tick();
-            if (!scans_.empty()) scan(scans_.pop());
-            else if (events_.any_due()) handle(events_.pop(), false);
-            else if (!postponed_.empty()) handle(postponed_.pop(), true);
-            else if (!events_.advance(live)) return;
-            else if (now() > time_left) throw Outgrown();
+            if (!scans_.empty())
+                scan(scans_.pop());
+            else if (events_.any_due())
+                handle(events_.pop(), false);
+            else if (!postponed_.empty())
+                handle(postponed_.pop(), true);
+            else if (!events_.advance(live))
+                return;
+            else if (now() > time_left)
+                throw Outgrown();
             if (events_.size() > most_events) renew_events();
         }
     }
@@ -207,12 +213,16 @@ private:
         b_.relabel(h, label, now());
         place_[h].tree = tree;
         Index slot = spare_member_;
-        if (slot == none) slot = Index(members_.size()), members_.emplace_back();
-        else spare_member_ = members_[slot].next;
+        if (slot == none)
+            slot = Index(members_.size()), members_.emplace_back();
+        else
+            spare_member_ = members_[slot].next;
         members_[slot] = {h, trees_[tree].members};
         trees_[tree].members = slot;
-        if (label == even) mark_all_for_rescan(h);
-        else await_expiry(h);
+        if (label == even)
+            mark_all_for_rescan(h);
+        else
+            await_expiry(h);
     }
 
     void release(Index h) {
@@ -235,8 +245,10 @@ private:
     void scan(Index x) {
         b_.node[x].to_rescan = false;
         const Label label = b_.label(x);
-        if (label == even) scan_even(x);
-        else if (label == unlabelled) scan_unlabelled(x);
+        if (label == even)
+            scan_even(x);
+        else if (label == unlabelled)
+            scan_unlabelled(x);
         watch_->tick(g_[x].size());
     }
 
@@ -322,10 +334,14 @@ private:
             const Link inward = b_.node[h].label == even ? link : link.reversed();
             offer(inward.to, sum, inward.from, arc);
         } else if (speed == 2 * even && sum >> 1 == now()) {
-            if (place_[h].tree != place_[other].tree) augment(link);
-            else if (!last_call) postponed_.push(event);
-            else if (fractional_) close_ring(link);
-            else shrink(link);
+            if (place_[h].tree != place_[other].tree)
+                augment(link);
+            else if (!last_call)
+                postponed_.push(event);
+            else if (fractional_)
+                close_ring(link);
+            else
+                shrink(link);
         }
     }
 

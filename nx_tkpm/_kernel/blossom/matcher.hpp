@@ -9,7 +9,8 @@
 
 namespace tkpm {
 
-template <class W> class Matcher {
+template <class W>
+class Matcher {
 public:
     explicit Matcher(const W& floor) : floor_(floor) {}
     Matcher(const Matcher&) = delete;
@@ -40,7 +41,8 @@ public:
     }
 
     // Gives each edge e the doubled weight `twice(e)`. O(m) to find the changes.
-    template <class Twice> void reweigh(Twice twice, Watch& watch) {
+    template <class Twice>
+    void reweigh(Twice twice, Watch& watch) {
         thaw();
         // The matched edges come first: the duals that they raise may cover other edges too.
         std::vector<Index> heavier;
@@ -133,8 +135,10 @@ private:
     // Raises the dual of x to at least `least`.
     void lift(Index x, const W& least) {
         while (b_.origin(x) < least) {
-            if (b_.is_lone(x)) unmatch(x), b_.set_dual(x, least), forest_.list(x);
-            else open(x);
+            if (b_.is_lone(x))
+                unmatch(x), b_.set_dual(x, least), forest_.list(x);
+            else
+                open(x);
         }
     }
 
@@ -166,8 +170,10 @@ private:
             if (a == b && lack <= b_.expiry(a) + b_.expiry(a)) return;
             const auto disturbance = [&](Index h) { return b_.size(h) + (b_.match[h].to != none); };
             const Index x = disturbance(a) < disturbance(b) ? edge.u : edge.v;
-            if (b_.is_lone(x)) lift(x, b_.origin(x) + lack);
-            else open(x);
+            if (b_.is_lone(x))
+                lift(x, b_.origin(x) + lack);
+            else
+                open(x);
         }
     }
 

@@ -5,7 +5,8 @@
 
 namespace tkpm {
 
-template <class W> class Network {
+template <class W>
+class Network {
 public:
     // Weights are doubled so that the duals stay integers. An arc of an edge that is switched off
     // points back at its own tail, so scans pass over it without a test of their own.

@@ -8,7 +8,8 @@
 
 namespace tkpm {
 
-template <class T> class Fifo {
+template <class T>
+class Fifo {
 public:
     bool empty() const { return head_ == items_.size(); }
     size_t size() const { return items_.size() - head_; }
@@ -36,7 +37,8 @@ private:
 // A radix heap: a priority queue for events whose `time` is never in the past. A push is O(1),
 // and an event moves at most once per bit of its time. Simultaneous events leave in the order
 // they came, which makes the trees grow breadth first.
-template <class W, class Event> class RadixHeap {
+template <class W, class Event>
+class RadixHeap {
 public:
     const W& now() const { return now_; }
     size_t size() const { return waiting_ + due_.size(); }
@@ -53,7 +55,8 @@ public:
     }
 
     // Moves on to the next event for which `live` holds; false if there is none.
-    template <class Live> bool advance(Live live) {
+    template <class Live>
+    bool advance(Live live) {
         while (waiting_ && due_.empty()) {
             auto& bucket = take_lowest();
             size_t kept = 0;
@@ -69,7 +72,8 @@ public:
     }
 
     // Shows each event to `visit`, and drops it.
-    template <class Visit> void drain(Visit visit) {
+    template <class Visit>
+    void drain(Visit visit) {
         while (any_due()) visit(pop());
         while (waiting_) {
             auto& bucket = take_lowest();

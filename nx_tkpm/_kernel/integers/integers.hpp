@@ -8,14 +8,16 @@
 
 namespace tkpm {
 
-template <class Values> using Element = typename std::decay_t<Values>::value_type;
+template <class Values>
+using Element = typename std::decay_t<Values>::value_type;
 
 // Copies share their values.
 class Integers {
 public:
     Integers() : Integers(std::vector<Int64>()) {}
 
-    template <class W> explicit Integers(std::vector<W> values) {
+    template <class W>
+    explicit Integers(std::vector<W> values) {
         W low = values.empty() ? W() : values[0], high = low;
         for (const W& x : values) low = std::min(low, x), high = std::max(high, x);
         bits_ = bit_length(std::max(magnitude(low), magnitude(high)));
@@ -23,15 +25,21 @@ public:
     }
 
     // Calls `f` with the vector of values.
-    template <class F> auto visit(F f) const { return std::visit(f, data_->values); }
+    template <class F>
+    auto visit(F f) const {
+        return std::visit(f, data_->values);
+    }
 
-    size_t size() const { return visit([](auto& values) { return values.size(); }); }
+    size_t size() const {
+        return visit([](auto& values) { return values.size(); });
+    }
     const Scalar& min() const { return data_->min; }
     const Scalar& max() const { return data_->max; }
     int bits() const { return bits_; }  // of the largest magnitude
 
     // The same values stored as W, in which they must fit. It copies only if it has to.
-    template <class W> Integers stored_as() const {
+    template <class W>
+    Integers stored_as() const {
         if (std::holds_alternative<std::vector<W>>(data_->values)) return *this;
         std::vector<W> converted(size());
         visit([&](auto& values) {
@@ -41,10 +49,14 @@ public:
     }
 
     // The values, which must be stored as W.
-    template <class W> const std::vector<W>& values() const { return std::get<std::vector<W>>(data_->values); }
+    template <class W>
+    const std::vector<W>& values() const {
+        return std::get<std::vector<W>>(data_->values);
+    }
 
     // Calls `f` with the values, in a type that has room for results of so many bits.
-    template <class F> auto widened(int bits, F f) const {
+    template <class F>
+    auto widened(int bits, F f) const {
         return with_width(std::max(bits, bits_) + 1, [&](auto tag) {
             using W = typename decltype(tag)::Type;
             const Integers wide = stored_as<W>();
@@ -53,7 +65,8 @@ public:
     }
 
 private:
-    template <class... W> using Vectors = std::variant<std::vector<W>...>;
+    template <class... W>
+    using Vectors = std::variant<std::vector<W>...>;
 
     struct Data {
         Widths<Vectors> values;
@@ -65,7 +78,8 @@ private:
 };
 
 // The array of `at(0)`, ..., `at(size - 1)`.
-template <class W, class At> Integers tabulate(size_t size, At at) {
+template <class W, class At>
+Integers tabulate(size_t size, At at) {
     std::vector<W> values(size);
     for (size_t i = 0; i < size; ++i) values[i] = at(i);
     return Integers(std::move(values));

@@ -8,7 +8,8 @@
 
 namespace tkpm {
 
-template <int N> struct Limbs {
+template <int N>
+struct Limbs {
     std::array<Word, N> limb;  // the least significant first
 
     Limbs(Int64 x = 0) {

@@ -22,10 +22,13 @@ using Int128 = Limbs<2>;
 template <template <class...> class List>
 using Widths = List<Int64, Int128, Limbs<4>, Limbs<8>, Limbs<18>, Limbs<40>, Limbs<264>>;
 
-template <class W> constexpr int width = 8 * sizeof(W);
-template <class W> constexpr bool built_in = !std::is_class_v<W>;
+template <class W>
+constexpr int width = 8 * sizeof(W);
+template <class W>
+constexpr bool built_in = !std::is_class_v<W>;
 
-template <class W> constexpr W power_of_two(int exponent) {
+template <class W>
+constexpr W power_of_two(int exponent) {
     if constexpr (built_in<W>) {
         return W(1) << exponent;
     } else {
@@ -36,12 +39,16 @@ template <class W> constexpr W power_of_two(int exponent) {
 }
 
 // Word i of x, with the sign repeated above the last.
-template <class W> Word limb(const W& x, int i) {
-    if constexpr (built_in<W>) return Word(x >> std::min(64 * i, width<W> - 1));
-    else return x.at(i);
+template <class W>
+Word limb(const W& x, int i) {
+    if constexpr (built_in<W>)
+        return Word(x >> std::min(64 * i, width<W> - 1));
+    else
+        return x.at(i);
 }
 
-template <class W, class LimbAt> W from_limbs(LimbAt at) {
+template <class W, class LimbAt>
+W from_limbs(LimbAt at) {
     if constexpr (std::is_same_v<W, Int64>) {
         return Int64(at(0));
     } else if constexpr (built_in<W>) {
@@ -54,23 +61,34 @@ template <class W, class LimbAt> W from_limbs(LimbAt at) {
 }
 
 // The value must fit.
-template <class To, class From> To convert(const From& x) {
-    if constexpr (built_in<To> && built_in<From>) return To(x);
-    else return from_limbs<To>([&](int i) { return limb(x, i); });
+template <class To, class From>
+To convert(const From& x) {
+    if constexpr (built_in<To> && built_in<From>)
+        return To(x);
+    else
+        return from_limbs<To>([&](int i) { return limb(x, i); });
 }
 
-template <class W> bool is_odd(const W& x) { return limb(x, 0) & 1; }
-template <class W> W magnitude(const W& x) { return x < 0 ? -x : x; }
+template <class W>
+bool is_odd(const W& x) {
+    return limb(x, 0) & 1;
+}
+template <class W>
+W magnitude(const W& x) {
+    return x < 0 ? -x : x;
+}
 
 // The number of binary digits of x >= 0.
-template <class W> int bit_length(const W& x) {
+template <class W>
+int bit_length(const W& x) {
     int i = width<W> / 64 - 1;
     while (i > 0 && !limb(x, i)) --i;
     return 64 * i + word_length(limb(x, i));
 }
 
 // x / 2**shift, with a relative error below 2**-52 unless it leaves the range of doubles.
-template <class W> double to_double(const W& x, int shift) {
+template <class W>
+double to_double(const W& x, int shift) {
     const int dropped = std::max(0, bit_length(magnitude(x)) - 62);
     const double digits = double(convert<Int64>(x >> dropped));
     if (std::abs(dropped - shift) > 1000) return std::ldexp(digits, dropped - shift);
@@ -99,11 +117,14 @@ struct Dyadic {
     int top() const { return exponent + word_length(Word(magnitude(digits))); }
 
     // The value times 2**shift, rounded up. That must fit.
-    template <class W> W scaled(int shift) const {
+    template <class W>
+    W scaled(int shift) const {
         const int up = exponent + shift;
         if (up < 0 || !digits) return W(-(-digits >> std::min(std::max(-up, 0), 63)));
-        if constexpr (built_in<W>) return W(digits) * power_of_two<W>(up);
-        else return W(digits) << up;
+        if constexpr (built_in<W>)
+            return W(digits) * power_of_two<W>(up);
+        else
+            return W(digits) << up;
     }
 };
 
@@ -126,7 +147,8 @@ public:
     Scalar() : limbs_{0} {}
     explicit Scalar(std::vector<Word> limbs) : limbs_(std::move(limbs)) {}
 
-    template <class W> static Scalar of(const W& x) {
+    template <class W>
+    static Scalar of(const W& x) {
         std::vector<Word> limbs(size_t(bit_length(magnitude(x)) / 64 + 1));
         for (size_t i = 0; i < limbs.size(); ++i) limbs[i] = limb(x, int(i));
         return Scalar(std::move(limbs));
@@ -141,7 +163,8 @@ public:
         return 64 * int(i) + word_length(limbs_[i] ^ sign());
     }
 
-    template <class W> W as() const {
+    template <class W>
+    W as() const {
         return from_limbs<W>([&](int i) { return size_t(i) < limbs_.size() ? limbs_[i] : sign(); });
     }
 
@@ -151,14 +174,17 @@ private:
     std::vector<Word> limbs_;  // two's complement, the least significant first
 };
 
-template <class W> struct Tag {
+template <class W>
+struct Tag {
     using Type = W;
 };
 
 namespace detail {
 
-template <class W, class... Wider> struct Narrowest {
-    template <class F> static auto call(int bits, F& f) {
+template <class W, class... Wider>
+struct Narrowest {
+    template <class F>
+    static auto call(int bits, F& f) {
         if constexpr (sizeof...(Wider) > 0) {
             if (bits >= width<W>) return Narrowest<Wider...>::call(bits, f);
         } else if (bits >= width<W>) {
@@ -171,6 +197,9 @@ template <class W, class... Wider> struct Narrowest {
 }  // namespace detail
 
 // Calls `f(Tag<W>())` for the narrowest W that holds so many bits beside its sign.
-template <class F> auto with_width(int bits, F f) { return Widths<detail::Narrowest>::call(bits, f); }
+template <class F>
+auto with_width(int bits, F f) {
+    return Widths<detail::Narrowest>::call(bits, f);
+}
 
 }  // namespace tkpm

@@ -30,10 +30,10 @@ class ExchangeGraph {
 public:
     struct Input {
         Edges graph;
-        std::vector<Index> free;         // the edges that may change
-        std::vector<bool> used;          // by edge: it is in the solution
-        const Int64* cost;               // by place in `free`: of changing the edge
-        std::vector<Index> up, down;     // by node: how far its degree may move
+        std::vector<Index> free;      // the edges that may change
+        std::vector<bool> used;       // by edge: it is in the solution
+        const Int64* cost;            // by place in `free`: of changing the edge
+        std::vector<Index> up, down;  // by node: how far its degree may move
         const Int64 *up_cost, *down_cost;
         const Index* rows;  // count i + 1 is that of row i; count 0 is the size
         size_t counts;
@@ -43,13 +43,18 @@ public:
 
     // Resource r < free.size() is an edge. The others raise or lower a node's degree.
     ExchangeGraph(Input input, Int64 limit, Watch& watch)
-        : in_(std::move(input)), limit_(limit), watch_(watch), outside_(2 * in_.graph.n), distance_(outside_ + 1, far),
+        : in_(std::move(input)),
+          limit_(limit),
+          watch_(watch),
+          outside_(2 * in_.graph.n),
+          distance_(outside_ + 1, far),
           visited_(outside_ + 1) {
         for (Index r = 0; r < edges(); ++r) {
             const Index e = in_.free[r], u = in_.graph.u[e], v = in_.graph.v[e];
             Word print = 0;
             for (size_t i = 0; i < in_.counts; ++i) print += fingerprint(i, change(i, e));
-            in_.used[e] ? add(full(u), lacking(v), 1, in_.cost[r], print) : add(lacking(u), full(v), 1, in_.cost[r], print);
+            in_.used[e] ? add(full(u), lacking(v), 1, in_.cost[r], print)
+                        : add(lacking(u), full(v), 1, in_.cost[r], print);
         }
         for (Index x = 0; x < in_.graph.n; ++x) {
             if (in_.up[x]) add(outside_, lacking(x), in_.up[x], in_.up_cost[x], 0);
@@ -103,7 +108,8 @@ public:
             const Index state = moved > 0 ? lacking(ends[i].first) : full(ends[i].first);
             const auto way_out = std::find_if(arcs_from(mirror(state)).begin(), arcs_from(mirror(state)).end(),
                                               [&](const Arc& arc) { return arc.to == outside_; });
-            if (moved && (way_out == arcs_from(mirror(state)).end() || std::abs(moved) > supply(way_out->resource))) return;
+            if (moved && (way_out == arcs_from(mirror(state)).end() || std::abs(moved) > supply(way_out->resource)))
+                return;
             if (moved) path.insert(path.end(), size_t(std::abs(moved)), way_out->resource);
         }
         record(std::move(path), found);
@@ -142,7 +148,8 @@ private:
         const auto for_arcs = [&](auto visit) {
             for (Index r = 0; r < resources(); ++r) {
                 const Resource& s = resources_[r];
-                if (s.cost <= limit_) visit(s.from, Arc{s.to, r, s.cost}), visit(mirror(s.to), Arc{mirror(s.from), r, s.cost});
+                if (s.cost <= limit_)
+                    visit(s.from, Arc{s.to, r, s.cost}), visit(mirror(s.to), Arc{mirror(s.from), r, s.cost});
             }
         };
         for_arcs([&](Index from, const Arc&) { ++first_[from + 2]; });
@@ -187,7 +194,8 @@ private:
             const Index state = level.back();
             level.pop_back();
             for (const Arc& arc : arcs_from(state))
-                if (!(skip_earlier && is_earlier(arc.resource, start))) reach(arc.to, distance_[state] + arc.cost, !arc.cost);
+                if (!(skip_earlier && is_earlier(arc.resource, start)))
+                    reach(arc.to, distance_[state] + arc.cost, !arc.cost);
             watch_.tick(arcs_from(state).size() + 1);
         }
     }
@@ -247,13 +255,16 @@ private:
             queue.pop();
             std::vector<Index>& resources = scratch_;
             resources.clear();
-            for (Index j = i; j != none; j = paths[j].parent) resources.push_back(paths[j].resource), ++taken_[resources.back()];
+            for (Index j = i; j != none; j = paths[j].parent)
+                resources.push_back(paths[j].resource), ++taken_[resources.back()];
             for (const Arc& arc : arcs_from(path.state)) {
                 const Int64 cost = path.cost + arc.cost, total = cost + distance_[mirror(arc.to)];
-                if (path.state == first.from || total > limit_ || taken_[arc.resource] == supply(arc.resource)) continue;
+                if (path.state == first.from || total > limit_ || taken_[arc.resource] == supply(arc.resource))
+                    continue;
                 // Paths of a similar cost, within a factor of 2, count as the same.
                 const Word print = path.print + resources_[arc.resource].print;
-                if (!seen.insert(print + fingerprint(in_.counts, arc.to) + Word(word_length(Word(total)))).second) continue;
+                if (!seen.insert(print + fingerprint(in_.counts, arc.to) + Word(word_length(Word(total)))).second)
+                    continue;
                 paths.push_back({arc.to, arc.resource, i, path.length + 1, cost, print});
                 queue.emplace(total, arc.to == first.from ? 0 : path.length + 1, Index(paths.size()) - 1);
                 watch_.tick(steps_per_path);
@@ -271,8 +282,10 @@ private:
         for (size_t i = 0; i < in_.counts; ++i)
             for (Index e : changed) total[i] += change(i, e);
         watch_.tick(Int64(resources.size() * in_.counts));
-        if (in_.idle_too ? changed.empty() : std::all_of(total.begin(), total.end(), [](Index x) { return x == 0; })) return;
-        if (const Int64 loss = in_.loss(changed); loss <= limit_) found.push_back({loss, std::move(total), std::move(resources)});
+        if (in_.idle_too ? changed.empty() : std::all_of(total.begin(), total.end(), [](Index x) { return x == 0; }))
+            return;
+        if (const Int64 loss = in_.loss(changed); loss <= limit_)
+            found.push_back({loss, std::move(total), std::move(resources)});
     }
 
     const Input in_;

@@ -24,8 +24,10 @@ public:
         while (!stack.empty()) {
             const Index top = stack.back();
             stack.pop_back();
-            if (top >= 0) stack.push_back(parts_[top].first), stack.push_back(parts_[top].second);
-            else if (top != none) result.push_back(-2 - top);
+            if (top >= 0)
+                stack.push_back(parts_[top].first), stack.push_back(parts_[top].second);
+            else if (top != none)
+                result.push_back(-2 - top);
         }
         return result;
     }
@@ -39,7 +41,8 @@ private:
     std::vector<std::pair<Index, Index>> parts_;  // each a witness, none, or -2 - an edge
 };
 
-template <class W> class Frontier {
+template <class W>
+class Frontier {
 public:
     struct State {
         Word degrees, counts;
@@ -59,7 +62,7 @@ public:
     Frontier(Input input, Watch& watch)
         : in_(std::move(input)), g_(steps(in_.graph, watch)), watch_(watch), node_(in_.graph.n) {}
 
-    std::vector<State> table{{}};  // the joint solutions of the components that were solved
+    std::vector<State> table{{}};      // the joint solutions of the components that were solved
     std::vector<std::uint8_t> solved;  // by node
     Witnesses witnesses;
 
@@ -81,7 +84,8 @@ public:
     }
 
     Index count(const State& state, size_t i) const {
-        return Index(Int64((state.counts + origin_) >> field_[i] & ((Word(1) << (field_[i + 1] - field_[i])) - 1)) + least_[i]);
+        return Index(Int64((state.counts + origin_) >> field_[i] & ((Word(1) << (field_[i + 1] - field_[i])) - 1)) +
+                     least_[i]);
     }
 
 private:
@@ -103,7 +107,8 @@ private:
             Int64 low = 0, high = 0;
             for (Index x = 0; x < in_.graph.n; ++x) {
                 Index least = 0, most = 0;
-                for (const Step& step : g_[x]) least = std::min(least, entry(i, step.edge)), most = std::max(most, entry(i, step.edge));
+                for (const Step& step : g_[x])
+                    least = std::min(least, entry(i, step.edge)), most = std::max(most, entry(i, step.edge));
                 low += Int64(least) * in_.capacities.most[x], high += Int64(most) * in_.capacities.most[x];
             }
             least_.push_back(low / 2), field_.push_back(field_.back() + word_length(Word(high / 2 - low / 2)));
@@ -178,7 +183,9 @@ private:
         return states;
     }
 
-    static bool before(const State& a, const State& b) { return std::pair(a.degrees, a.counts) < std::pair(b.degrees, b.counts); }
+    static bool before(const State& a, const State& b) {
+        return std::pair(a.degrees, a.counts) < std::pair(b.degrees, b.counts);
+    }
 
     // Merges the states that leave the edge with those that take it.
     void decide(std::vector<State>& states, Index e, Index x, Index y) {
@@ -195,7 +202,8 @@ private:
         };
         for (const State& s : states) {
             if (degree(s, x) == in_.capacities.most[x] || degree(s, y) == in_.capacities.most[y]) continue;
-            State taking{s.degrees + degrees, s.counts + counts, s.priced + in_.priced[e], s.weight + in_.weight[e], none};
+            State taking{s.degrees + degrees, s.counts + counts, s.priced + in_.priced[e], s.weight + in_.weight[e],
+                         none};
             leave_up_to(&taking);
             if (!merged_.empty() && !before(merged_.back(), taking)) {
                 if (merged_.back().priced >= taking.priced) continue;
@@ -226,11 +234,14 @@ private:
         size_t kept = 0;
         for (size_t i = 0, stop = 0; i < states.size();) {
             W best = states[i].priced;
-            for (; stop < states.size() && states[stop].degrees == states[i].degrees; ++stop) best = std::max(best, states[stop].priced);
+            for (; stop < states.size() && states[stop].degrees == states[i].degrees; ++stop)
+                best = std::max(best, states[stop].priced);
             for (const W least = best - in_.gap; i < stop; ++i) {
                 if (states[i].priced < least) continue;
-                if (!kept || before(states[kept - 1], states[i])) states[kept++] = states[i];
-                else if (states[i].priced > states[kept - 1].priced) states[kept - 1] = states[i];
+                if (!kept || before(states[kept - 1], states[i]))
+                    states[kept++] = states[i];
+                else if (states[i].priced > states[kept - 1].priced)
+                    states[kept - 1] = states[i];
             }
         }
         watch_.tick(Int64(states.size()));

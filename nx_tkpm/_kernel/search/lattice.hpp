@@ -48,7 +48,8 @@ inline std::set<std::vector<Int64>> count_lattice(const Edges& edges, const Capa
         for (Index x : queue) {
             for (const auto [to, e] : g[x]) {
                 if (to < x) continue;
-                for (size_t i = 0; i < counts; ++i) rest[i] = entry(i, e) - base[counts * x + i] - base[counts * to + i];
+                for (size_t i = 0; i < counts; ++i)
+                    rest[i] = entry(i, e) - base[counts * x + i] - base[counts * to + i];
                 include(-sign[x] - sign[to]);
             }
             watch.tick(g[x].size());

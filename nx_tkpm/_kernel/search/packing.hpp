@@ -19,7 +19,11 @@ public:
     };
 
     Packing(const ExchangeGraph& graph, std::vector<Exchange> exchanges, Target target, Int64 limit, Watch& watch)
-        : graph_(graph), all_(std::move(exchanges)), target_(std::move(target)), limit_(limit), watch_(watch),
+        : graph_(graph),
+          all_(std::move(exchanges)),
+          target_(std::move(target)),
+          limit_(limit),
+          watch_(watch),
           taken_(graph.resources()) {
         std::stable_sort(all_.begin(), all_.end(), [](const Exchange& a, const Exchange& b) {
             return std::pair(a.loss, a.resources.size()) < std::pair(b.loss, b.resources.size());
@@ -95,13 +99,16 @@ public:
                 Index part = from;
                 while (part && clash[sets_[part].last] != i) part = sets_[part].rest;
                 if (part) continue;
-                if (known == place.end()) place[set.print] = Index(alive.size()), alive.push_back(Index(sets_.size()));
-                else alive[known->second] = Index(sets_.size());
+                if (known == place.end())
+                    place[set.print] = Index(alive.size()), alive.push_back(Index(sets_.size()));
+                else
+                    alive[known->second] = Index(sets_.size());
                 sets_.push_back(set);
                 for (size_t c = 0; c < counts; ++c) change[c] = changes_[counts * from + c] + all_[i].change[c];
                 changes_.insert(changes_.end(), change.begin(), change.end());
                 const Int64 away = distance(change.data());
-                if (set.loss <= target_.step / 4 && away < distance(&changes_[counts * nearest_])) nearest_ = Index(sets_.size()) - 1;
+                if (set.loss <= target_.step / 4 && away < distance(&changes_[counts * nearest_]))
+                    nearest_ = Index(sets_.size()) - 1;
                 if (away == 0) consider(members(Index(sets_.size()) - 1), change.data(), set.loss);
             }
             watch_.tick(steps_per_set * Int64(before.size()));
@@ -186,7 +193,8 @@ private:
         if (distance(change)) return;
         Int64 terms = Int64(chosen.size());
         for (size_t c = 0; c < target_.low.size(); ++c) {
-            const Int64 price = target_.price[c], units = price > 0 ? target_.high[c] - change[c] : change[c] - target_.low[c];
+            const Int64 price = target_.price[c],
+                        units = price > 0 ? target_.high[c] - change[c] : change[c] - target_.low[c];
             if (price && units > (limit_ - loss) / std::abs(price)) return;
             loss += std::abs(price) * units;
             terms += std::max(target_.high[c] - change[c], change[c] - target_.low[c]);
@@ -205,7 +213,7 @@ private:
     const Target target_;
     Int64 limit_;
     Watch& watch_;
-    std::vector<Index> taken_;                                // by resource
+    std::vector<Index> taken_;                                 // by resource
     std::vector<std::pair<Int64, std::vector<Index>>> found_;  // losses, and their sets of exchanges
 
     std::vector<Set> sets_;       // of the beam search; the first is empty

@@ -21,8 +21,8 @@ public:
     }
 
     bool infeasible = false;
-    std::vector<Index> u, v;  // the edges that remain, on the new nodes
-    Capacities capacities;    // of the new nodes
+    std::vector<Index> u, v;    // the edges that remain, on the new nodes
+    Capacities capacities;      // of the new nodes
     std::vector<Index> kept;    // by new edge: its old number
     std::vector<Index> origin;  // by new node: one of the old nodes that it stands for
 
@@ -30,7 +30,8 @@ public:
     Index fewer() const { return Index(forced_.size() + forest_.size() / 2); }
 
     // The values of the new edges, and what to add to their sum in any solution.
-    template <class W> std::pair<std::vector<W>, W> carry(const W* value) const {
+    template <class W>
+    std::pair<std::vector<W>, W> carry(const W* value) const {
         std::vector<W> potential(forest_.empty() ? 0 : n_ + 1), result;
         W constant = 0;
         for (const Branch& b : forest_) constant += potential[b.node] = value[b.edge] - potential[b.parent];
@@ -68,7 +69,11 @@ private:
     class Worker {
     public:
         Worker(const Edges& g, Capacities capacities, Watch& watch, Reduction& out)
-            : g_(g), least_(std::move(capacities.least)), most_(std::move(capacities.most)), watch_(watch), out_(out),
+            : g_(g),
+              least_(std::move(capacities.least)),
+              most_(std::move(capacities.most)),
+              watch_(watch),
+              out_(out),
               node_(g.n) {}
 
         void run(const std::int8_t* fixing) {
@@ -118,12 +123,15 @@ private:
         bool is_single(Index x) const { return least_[x] == 1 && most_[x] == 1; }
 
         // Visits the live half-edges of x, and unlinks the dead ones. Returns the end of the list.
-        template <class Visit> Index& for_halves(Index x, Visit visit) {
+        template <class Visit>
+        Index& for_halves(Index x, Visit visit) {
             Index* at = &node_[x].first;
             while (*at != none) {
                 if (edge_[*at / 2].alive) visit(*at);
-                if (edge_[*at / 2].alive) at = &next(*at);
-                else *at = next(*at);
+                if (edge_[*at / 2].alive)
+                    at = &next(*at);
+                else
+                    *at = next(*at);
                 watch_.tick();
             }
             return *at;
@@ -147,11 +155,16 @@ private:
 
         void examine(Index x) {
             const Index degree = node_[x].degree;
-            if (degree < least_[x]) out_.infeasible = true;
-            else if (degree == 0) return;
-            else if (most_[x] == 0) for_halves(x, [&](Index half) { drop(half / 2); });
-            else if (degree == least_[x]) for_halves(x, [&](Index half) { force(half / 2); });
-            else if (degree == 2 && is_single(x)) contract(x);
+            if (degree < least_[x])
+                out_.infeasible = true;
+            else if (degree == 0)
+                return;
+            else if (most_[x] == 0)
+                for_halves(x, [&](Index half) { drop(half / 2); });
+            else if (degree == least_[x])
+                for_halves(x, [&](Index half) { force(half / 2); });
+            else if (degree == 2 && is_single(x))
+                contract(x);
         }
 
         void contract(Index x) {

@@ -19,8 +19,10 @@ inline std::vector<Index> strong_components(const Adjacency<Step>& g, const std:
             watch.tick();
             if (cursor[x] < g[x].size()) {
                 const Index next = mate[g[x].begin()[cursor[x]++].to];
-                if (found[next] == none) enter(next);
-                else if (label[next] == none) low[x] = std::min(low[x], found[next]);
+                if (found[next] == none)
+                    enter(next);
+                else if (label[next] == none)
+                    low[x] = std::min(low[x], found[next]);
                 continue;
             }
             path.pop_back();
@@ -84,8 +86,10 @@ private:
     void scan(Index x) {
         for (const auto [to, edge] : g_[x]) {
             if (to == removed_ || !usable_[edge]) continue;
-            if (!reached(to)) reach(to, x), reach(mate_[to], none), make_even(mate_[to]);
-            else if (state_[to].even && base(to) != base(x)) shrink(base(x), base(to));
+            if (!reached(to))
+                reach(to, x), reach(mate_[to], none), make_even(mate_[to]);
+            else if (state_[to].even && base(to) != base(x))
+                shrink(base(x), base(to));
         }
     }
 

@@ -60,15 +60,17 @@ public:
             for (; Index(states_.size()) > length; states_.pop_back()) place[states_.back().node] = none;
         };
         states_.clear(), found[count_] = true;
-        for (Int64 idle = 0, since = watch.work(); (target - count_) * direction > 0 && watch.work() - since <= patience;) {
-            if (states_.empty()) states_.push_back({dice_.below(g_.nodes()), 0, none, none}), place[states_[0].node] = 0;
+        for (Int64 idle = 0, since = watch.work();
+             (target - count_) * direction > 0 && watch.work() - since <= patience;) {
+            if (states_.empty())
+                states_.push_back({dice_.below(g_.nodes()), 0, none, none}), place[states_[0].node] = 0;
             const State from = states_.back();
             const auto [to, edge] = g_[from.node][dice_.below(g_[from.node].size())];
             const Index next = match_[to].to, change = from.change + red_[edge] - red_[match_[to].edge];
             watch.tick();
             if (edge == match_[to].edge) {
                 if (g_[from.node].size() == 1) cut_back(0);
-            } else if (place[to] != none) {  // it meets itself from the wrong side
+            } else if (place[to] != none) {                    // it meets itself from the wrong side
                 cut_back(dice_.below(8) ? place[to] + 1 : 0);  // starting anew now and then, in case it is trapped
             } else if (place[next] == none) {
                 place[next] = Index(states_.size());
@@ -107,7 +109,8 @@ public:
             reach = idle ? std::min(2 * reach, longest_reach()) : reach - reach / 16;
             Index hole = count_;
             while (hole != target && found[hole]) hole += direction * step;
-            while (idle < tries && !ahead.empty() && (count_ + ahead.back().change - hole) * direction > 0) ahead.pop_back();
+            while (idle < tries && !ahead.empty() && (count_ + ahead.back().change - hole) * direction > 0)
+                ahead.pop_back();
             if (!ahead.empty()) flip(ahead.back());
         }
     }
@@ -143,14 +146,16 @@ private:
     // Flips the first cycle that gets closer, or, if restless, no further away.
     void improve(Int64 reach, bool restless, Watch& watch) {
         search(reach, watch, [&](const Cycle& cycle) {
-            if (distance(count_ + cycle.change) < distance(count_) + restless && simple(cycle.state, watch)) return flip(cycle), true;
+            if (distance(count_ + cycle.change) < distance(count_) + restless && simple(cycle.state, watch))
+                return flip(cycle), true;
             if (pattern_ == 1 && stride_ != 1) stride_ = std::gcd(stride_, cycle.change);
             return false;
         });
     }
 
     // Shows closed walks through the cursor to `visit`, until that returns true. The simple ones are cycles.
-    template <class Visit> void search(Int64 reach, Watch& watch, Visit visit) {
+    template <class Visit>
+    void search(Int64 reach, Watch& watch, Visit visit) {
         const Index start = cursor_, end = match_[start].to;
         ++searches_;
         for (const auto [to, edge] : g_[end]) closing_[to] = {searches_, edge};

@@ -10,7 +10,8 @@
 
 namespace tkpm {
 
-template <class W> struct Market {
+template <class W>
+struct Market {
     struct Application {
         Index applicant, hub;
         W twice;
@@ -24,8 +25,10 @@ template <class W> struct Market {
     void clear(const W& floor, Watch& watch) {
         constexpr Index most_sweeps = 300, patience = 8;  // the last few augmentations are cheaper than sweeps
         std::vector<Index> applicants, hubs;
-        for (const Application& a : applications) applicants.push_back(a.applicant), hubs.push_back(Index(outside.size()) + a.hub);
-        const auto g = steps({Index(outside.size() + y.size()), Index(hubs.size()), applicants.data(), hubs.data()}, watch);
+        for (const Application& a : applications)
+            applicants.push_back(a.applicant), hubs.push_back(Index(outside.size()) + a.hub);
+        const auto g =
+            steps({Index(outside.size() + y.size()), Index(hubs.size()), applicants.data(), hubs.data()}, watch);
         std::vector<W> margins;
         Int64 record = INT64_MAX;
         for (Index sweep = 0, idle = 0; sweep < most_sweeps && idle < patience && record; ++sweep) {
@@ -35,7 +38,8 @@ template <class W> struct Market {
                 for (const auto [x, own] : g[Index(outside.size()) + h]) {
                     W other = outside[x];
                     for (const Step& step : g[x])
-                        if (step.edge != own) other = std::max(other, applications[step.edge].twice - y[applications[step.edge].hub]);
+                        if (step.edge != own)
+                            other = std::max(other, applications[step.edge].twice - y[applications[step.edge].hub]);
                     margins.push_back(applications[own].twice - other);
                     watch.tick(g[x].size());
                 }
@@ -52,13 +56,15 @@ private:
         const auto demand = [&](const W& dual) {
             return Index(std::count_if(margins.begin(), margins.end(), [&](const W& margin) { return margin > dual; }));
         };
-        const Index before = demand(y[h]), free = demand(floor), wanted = std::clamp(free, capacities.least[h], capacities.most[h]);
+        const Index before = demand(y[h]), free = demand(floor),
+                    wanted = std::clamp(free, capacities.least[h], capacities.most[h]);
         if (wanted == free) {
             y[h] = floor;
         } else if (wanted > 0 && wanted <= Index(margins.size())) {
             std::nth_element(margins.begin(), margins.begin() + wanted - 1, margins.end(), std::greater<>());
             const W last = margins[wanted - 1];
-            const W next = wanted == Index(margins.size()) ? last : *std::max_element(margins.begin() + wanted, margins.end());
+            const W next =
+                wanted == Index(margins.size()) ? last : *std::max_element(margins.begin() + wanted, margins.end());
             const W dual = last > horizon<W> ? next : next + ((last - next) >> 1);
             if (magnitude(dual) < horizon<W> >> 2) y[h] = dual;
         }

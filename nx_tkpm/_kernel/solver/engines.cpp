@@ -4,9 +4,10 @@
 
 namespace tkpm {
 
-#define TKPM_ENGINES(W)                                              \
-    template std::unique_ptr<Engine> make_engine<W>(const Program&); \
-    template std::unique_ptr<FloatCore> make_float_core<W>(const Capacities&, const std::vector<double>&, const Price&, int, size_t);
+#define TKPM_ENGINES(W)                                                                                   \
+    template std::unique_ptr<Engine> make_engine<W>(const Program&);                                      \
+    template std::unique_ptr<FloatCore> make_float_core<W>(const Capacities&, const std::vector<double>&, \
+                                                           const Price&, int, size_t);
 
 #if TKPM_PART == 0
 TKPM_ENGINES(Int64)

@@ -18,7 +18,8 @@
 
 namespace tkpm {
 
-template <class W> class Expansion {
+template <class W>
+class Expansion {
 public:
     // `y` is a guess at each node's dual.
     Expansion(const Capacities& capacities, const std::vector<W>& y, const W& floor, size_t edges)
@@ -59,7 +60,8 @@ public:
     }
 
     // Gives each edge e the doubled weight `twice(e)`.
-    template <class Twice> void reweigh(Twice twice, Watch& watch) {
+    template <class Twice>
+    void reweigh(Twice twice, Watch& watch) {
         if (!has_hubs()) return matcher_.reweigh(twice, watch);
         for (Index e = 0; e < Index(edges_.size()); ++e) edges_[e].twice = twice(e);
         matcher_.reweigh([&](Index link) { return weight_of(stands_for_[link]); }, watch);
@@ -90,14 +92,17 @@ public:
         solved_ = true;
     }
 
-    template <class Visit> void for_matched(Visit visit) {
+    template <class Visit>
+    void for_matched(Visit visit) {
         matcher_.matched_edges(edge_at_);
         const auto& network = matcher_.network();
         for (Index x = 0; x < network.nodes(); ++x) {
             const Index link = edge_at_[x];
             if (link == none || network.edge(link).u != x) continue;
-            if (!has_hubs()) visit(link);
-            else if (stands_for_[link] != none) visit(stands_for_[link]);
+            if (!has_hubs())
+                visit(link);
+            else if (stands_for_[link] != none)
+                visit(stands_for_[link]);
         }
     }
 
@@ -117,7 +122,8 @@ public:
     }
 
     // Calls `visit(e, to use, to leave)` with the reduced costs of each edge that has a gadget.
-    template <class Visit> void for_gadgets(const Duals<W>& own, Visit visit) const {
+    template <class Visit>
+    void for_gadgets(const Duals<W>& own, Visit visit) const {
         const auto cost = [&](const Port& port) {
             const Index x = hubs_[port.hub].copies[0];
             const W z = all_duals_.z_within(all_duals_.nesting.common(all_duals_.inside[port.node], own.inside[x]));
@@ -205,10 +211,13 @@ private:
     void guess_duals(Watch& watch) {
         const auto is_large = [](const Hub& hub) { return hub.present() > first_links; };
         const auto has_gadget = [](const Edge& edge) { return edge.second != none; };
-        if (std::none_of(hubs_.begin(), hubs_.end(), is_large) || std::any_of(edges_.begin(), edges_.end(), has_gadget)) return;
-        prefers_fresh_start_ = std::any_of(hubs_.begin(), hubs_.end(), [](const Hub& hub) { return hub.present() > many_copies; });
+        if (std::none_of(hubs_.begin(), hubs_.end(), is_large) || std::any_of(edges_.begin(), edges_.end(), has_gadget))
+            return;
+        prefers_fresh_start_ =
+            std::any_of(hubs_.begin(), hubs_.end(), [](const Hub& hub) { return hub.present() > many_copies; });
         Market<W> market;
-        for (Index x = 0; x < n_; ++x) market.outside.push_back(matcher_.role(x) == Role::optional ? floor() : -infinity<W>);
+        for (Index x = 0; x < n_; ++x)
+            market.outside.push_back(matcher_.role(x) == Role::optional ? floor() : -infinity<W>);
         for (const Hub& hub : hubs_) {
             market.capacities.least.push_back(hub.least), market.capacities.most.push_back(hub.most);
             market.y.push_back(W());
@@ -225,7 +234,8 @@ private:
             for (Index copy : hubs_[h].copies) matcher_.guess_dual(copy, market.y[h]);
         std::vector<std::pair<W, Index>> order;
         for (Index i = 0; i < Index(ports_.size()); ++i)
-            order.emplace_back(matcher_.dual(ports_[i].node) + market.y[ports_[i].hub] - edges_[ports_[i].edge].twice, i);
+            order.emplace_back(matcher_.dual(ports_[i].node) + market.y[ports_[i].hub] - edges_[ports_[i].edge].twice,
+                               i);
         std::sort(order.begin(), order.end());
         std::vector<Index> ranks(hubs_.size());
         for (const auto& [slack, i] : order) ports_[i].rank = ranks[ports_[i].hub]++;

@@ -6,7 +6,8 @@
 
 namespace tkpm {
 
-template <class W> class FloatCoreOf : public FloatCore {
+template <class W>
+class FloatCoreOf : public FloatCore {
 public:
     FloatCoreOf(const Capacities& capacities, const std::vector<double>& y, const Price& price, int shift, size_t pairs)
         : shift_(shift), core_(capacities, scaled(y), floor(price), pairs) {}
@@ -58,7 +59,8 @@ public:
         screen.base.resize(n), screen.depth.resize(deepest == around ? 0 : n);
         for (Index x = 0; x < n; ++x) {
             const W z = d_.z_within(d_.nesting.common(d_.inside[x], deepest));
-            const double base = std::min(rounded(d_.y[x] + (z >> 1)), DBL_MAX / 4), depth = rounded((d_.z_within(deepest) - z) >> 1);
+            const double base = std::min(rounded(d_.y[x] + (z >> 1)), DBL_MAX / 4),
+                         depth = rounded((d_.z_within(deepest) - z) >> 1);
             screen.base[x] = base - Screen::margin * (std::fabs(base) + depth) - DBL_MIN;
             if (deepest != around) screen.depth[x] = depth;
         }
@@ -66,7 +68,8 @@ public:
 
     std::vector<double> potentials() const override {
         std::vector<double> y(d_.y.size());
-        for (Index x = 0; x < Index(y.size()); ++x) y[x] = magnitude(d_.y[x]) > horizon<W> ? 0 : rounded(d_.potential(x));
+        for (Index x = 0; x < Index(y.size()); ++x)
+            y[x] = magnitude(d_.y[x]) > horizon<W> ? 0 : rounded(d_.potential(x));
         return y;
     }
 
@@ -91,7 +94,8 @@ private:
 };
 
 template <class W>
-std::unique_ptr<FloatCore> make_float_core(const Capacities& capacities, const std::vector<double>& y, const Price& price, int shift, size_t pairs) {
+std::unique_ptr<FloatCore> make_float_core(const Capacities& capacities, const std::vector<double>& y,
+                                           const Price& price, int shift, size_t pairs) {
     return std::make_unique<FloatCoreOf<W>>(capacities, y, price, shift, pairs);
 }
 

@@ -45,8 +45,10 @@ bool FloatSolver::solve(const Price& price, Watch& watch) {
             screen.mode = core_->layout().infeasible() ? Screen::escaping : Screen::violated;
             core_->fill(screen);
             for (Index x = 0; screen.mode == Screen::escaping && x < source_.n; ++x)
-                if (core_->layout().label[x] == odd) screen.y[x] = screen.base[x] = HUGE_VAL;
-                else screen.y[x] = std::clamp(screen.y[x], -DBL_MAX / 4, DBL_MAX / 4);
+                if (core_->layout().label[x] == odd)
+                    screen.y[x] = screen.base[x] = HUGE_VAL;
+                else
+                    screen.y[x] = std::clamp(screen.y[x], -DBL_MAX / 4, DBL_MAX / 4);
             Choices choices = choose(screen, round, watch);
             screen.mode == Screen::violated ? add_violated(screen, choices) : add(choices);
             if (pairs_.size() == handed_over_) return screen.mode == Screen::violated;
@@ -69,13 +71,18 @@ Choices FloatSolver::choose(const Screen& screen, Index round, Watch& watch) {
         degree.resize(source_.n);
         for (Index place : core_->matched()) ++degree[pairs_[place].u], ++degree[pairs_[place].v];
     }
-    Choices choices(shortlist_lengths(capacities_, degree, (core_ ? source_.later_choices : source_.first_choices) + round / 2), screen.mode == Screen::violated ? 0 : DBL_MAX);
+    Choices choices(
+        shortlist_lengths(capacities_, degree, (core_ ? source_.later_choices : source_.first_choices) + round / 2),
+        screen.mode == Screen::violated ? 0 : DBL_MAX);
     // Beside a side that must be matched, one that need not be has little to say at first.
-    const auto needs = [&](Index first, Index stop) { return *std::max_element(&capacities_.least[first], &capacities_.least[stop - 1] + 1) > 0; };
+    const auto needs = [&](Index first, Index stop) {
+        return *std::max_element(&capacities_.least[first], &capacities_.least[stop - 1] + 1) > 0;
+    };
     const Index split = source_.split;
     const bool lopsided = screen.mode == Screen::any && split != none && needs(0, split) != needs(split, source_.n);
     for (Index x = 0; x < source_.n; ++x) {
-        const bool silent = screen.mode == Screen::escaping ? core_->layout().label[x] != even : lopsided && !capacities_.least[x];
+        const bool silent =
+            screen.mode == Screen::escaping ? core_->layout().label[x] != even : lopsided && !capacities_.least[x];
         if (silent || !capacities_.most[x]) choices.threshold[x] = -HUGE_VAL;
     }
     source_.scan(screen, choices, watch), ++scans;
@@ -106,7 +113,8 @@ bool FloatSolver::guess_from_sample(Watch& watch) {
     std::vector<Index> nodes;
     Capacities own;
     for (auto [first, stop] : {std::pair(0, std::max(split, 0)), std::pair(std::max(split, 0), n)})
-        for (Index x = first; x + sample_stride <= stop; x += sample_stride) nodes.push_back(x + dice_.below(sample_stride));
+        for (Index x = first; x + sample_stride <= stop; x += sample_stride)
+            nodes.push_back(x + dice_.below(sample_stride));
     if (split == none && nodes.size() % 2) nodes.pop_back();
     for (Index x : nodes) own.least.push_back(capacities_.least[x]), own.most.push_back(capacities_.most[x]);
     const Sample sample(source_, nodes);
@@ -156,10 +164,12 @@ void FloatSolver::add_violated(const Screen& screen, const Choices& choices) {
     const auto& parents = layout.nesting.parents();
     const auto z = [&](Index b) { return b == none ? 0 : screen.z[b + 1] - screen.z[parents[b] + 1]; };
     std::vector<Index> widest(parents.size());  // by blossom: that of the largest z among it and those around it
-    for (Index b = 0; b < Index(parents.size()); ++b) widest[b] = parents[b] != none && z(widest[parents[b]]) > z(b) ? widest[parents[b]] : b;
+    for (Index b = 0; b < Index(parents.size()); ++b)
+        widest[b] = parents[b] != none && z(widest[parents[b]]) > z(b) ? widest[parents[b]] : b;
     const auto culprit = [&](Index x, Index other, double slack) {
         const Index b = layout.inside[x] == none ? none : widest[layout.inside[x]];
-        return b != none && 2 * z(b) > -slack && layout.nesting.common(b, layout.inside[other]) != b ? source_.n + b : x;
+        return b != none && 2 * z(b) > -slack && layout.nesting.common(b, layout.inside[other]) != b ? source_.n + b
+                                                                                                     : x;
     };
     std::vector<std::tuple<Index, Index, double, std::uint32_t, Index, Index>> blamed;
     for (Index x = 0; x < source_.n; ++x) {
@@ -182,7 +192,9 @@ void FloatSolver::sprinkle() {
     const Index n = source_.n, split = source_.split;
     const double largest = std::ldexp(1, std::max(span_.top, -1000) + spare_bits);
     for (Index u = 0; u < n; ++u) {
-        const Index v = split == none ? dice_.below(n) : u < split ? split + dice_.below(n - split) : dice_.below(split);
+        const Index v = split == none ? dice_.below(n)
+                        : u < split   ? split + dice_.below(n - split)
+                                      : dice_.below(split);
         if (u != v) add(u, v, largest);
     }
 }
@@ -194,7 +206,8 @@ void FloatSolver::solve_core(Watch& watch) {
     if (span.bottom == Exponents::unset) span.bottom = span.top = 0;
     const bool outgrown = span.shift() > shift_ || span.top + shift_ + headroom >= bits_;
     const bool small_change = handed_over_ < pairs_.size() && pairs_.size() <= handed_over_ + few_edges;
-    if (core_ && (outgrown || (core_->prefers_fresh_start() && !small_change))) guess_ = core_->potentials(), core_.reset();
+    if (core_ && (outgrown || (core_->prefers_fresh_start() && !small_change)))
+        guess_ = core_->potentials(), core_.reset();
     for (int least_bits = 0;; least_bits = bits_, core_.reset()) {
         if (!core_) {
             bits_ = width_for(std::max(span.bits() + headroom, least_bits));
@@ -203,7 +216,8 @@ void FloatSolver::solve_core(Watch& watch) {
             const double largest = std::min(std::ldexp(1, span.top), DBL_MAX / 2);
             for (double& y : guess_) y = std::clamp(y, -largest, largest);
             core_ = with_width(bits_ - 1, [&](auto tag) {
-                return make_float_core<typename decltype(tag)::Type>(capacities_, guess_, price_, shift_, pairs_.size());
+                return make_float_core<typename decltype(tag)::Type>(capacities_, guess_, price_, shift_,
+                                                                     pairs_.size());
             });
             handed_over_ = 0;
         }

@@ -29,7 +29,8 @@ public:
 
 // Gains are multiplied by 2**shift. `y` is a guess at each node's dual.
 template <class W>
-std::unique_ptr<FloatCore> make_float_core(const Capacities& capacities, const std::vector<double>& y, const Price& price, int shift, size_t pairs);
+std::unique_ptr<FloatCore> make_float_core(const Capacities& capacities, const std::vector<double>& y,
+                                           const Price& price, int shift, size_t pairs);
 
 // The pairs of the core, for a test in O(1).
 class PairSet {
@@ -76,8 +77,8 @@ private:
     Exponents span_;  // of their gains
 
     std::unique_ptr<FloatCore> core_;
-    size_t handed_over_ = 0;  // the core has the pairs before this
-    int shift_ = 0, bits_ = 0;  // of its scale, and of its integers
+    size_t handed_over_ = 0;     // the core has the pairs before this
+    int shift_ = 0, bits_ = 0;   // of its scale, and of its integers
     std::vector<double> guess_;  // at the duals, for the next core
     Dice dice_;
 };

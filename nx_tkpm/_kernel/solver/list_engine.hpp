@@ -13,7 +13,8 @@
 
 namespace tkpm {
 
-template <class W> class ListEngine : public Engine {
+template <class W>
+class ListEngine : public Engine {
 public:
     explicit ListEngine(const Program& program) : p_(program), g_(program.graph) {
         const auto& most = p_.capacities.most;
@@ -46,8 +47,10 @@ public:
             const size_t before = edges_.size();
             if (!add_violated(round, watch)) break;
             if (round % sprinkle_period == sprinkle_period - 1) sprinkle();
-            if (core_->prefers_fresh_start() && edges_.size() > before + few_edges) rebuild(heaviest_in_core(), false, watch);
-            else core_->solve(watch);
+            if (core_->prefers_fresh_start() && edges_.size() > before + few_edges)
+                rebuild(heaviest_in_core(), false, watch);
+            else
+                core_->solve(watch);
         }
         if (!stale_size_) stale_size_ = stale_growth * Int64(edges_.size()) + g_.n;
     }
@@ -87,7 +90,8 @@ public:
             spare[x] = y - core_->floor();
             if (core_->is_undivided(x, d)) fill[x] = y - d.y[x];
         }
-        return {Integers(std::move(use)), Integers(std::move(leave)), Integers(std::move(fill)), Integers(std::move(spare))};
+        return {Integers(std::move(use)), Integers(std::move(leave)), Integers(std::move(fill)),
+                Integers(std::move(spare))};
     }
 
 private:
@@ -109,7 +113,8 @@ private:
         return places_[e];
     }
 
-    template <class Visit> void for_edges(Watch& watch, Visit visit) const {
+    template <class Visit>
+    void for_edges(Watch& watch, Visit visit) const {
         constexpr Index block = 1 << 14;  // edges between two looks at the clock
         const Index *u = g_.u, *v = g_.v;
         const W* weight = weight_;
@@ -239,7 +244,8 @@ private:
     }
 
     // Adds each node's best edges among those for which `wanted(u, v, weight, slack)` holds.
-    template <class Wanted> bool add_best(Index round, Watch& watch, Wanted wanted) {
+    template <class Wanted>
+    bool add_best(Index round, Watch& watch, Wanted wanted) {
         const auto for_wanted = [&](auto visit) {
             for_edges(watch, [&](Index e, Index u, Index v, const W& weight) {
                 if (W slack; wanted(u, v, weight, slack) && !chosen_[e] && p_.is_free(e)) visit(e, u, v, slack);
@@ -282,7 +288,8 @@ private:
     Dice dice_;
 };
 
-template <class W> std::unique_ptr<Engine> make_engine(const Program& program) {
+template <class W>
+std::unique_ptr<Engine> make_engine(const Program& program) {
     return std::make_unique<ListEngine<W>>(program);
 }
 

@@ -14,7 +14,8 @@ constexpr size_t few_edges = 50;
 // How many edges each node proposes when one with a single place proposes `choices`. Later rounds of
 // pricing ask for more, so that there are few rounds.
 // A node with room for several edges takes as many again as it is likely to use.
-inline std::vector<Index> shortlist_lengths(const Capacities& capacities, const std::vector<Index>& degree, Index choices) {
+inline std::vector<Index> shortlist_lengths(const Capacities& capacities, const std::vector<Index>& degree,
+                                            Index choices) {
     constexpr Index longest = 64, likely = 8;
     std::vector<Index> lengths(capacities.most.size());
     for (size_t x = 0; x < lengths.size(); ++x) {
@@ -26,7 +27,8 @@ inline std::vector<Index> shortlist_lengths(const Capacities& capacities, const 
 
 // For each node, the few items of least key that were offered. Ties fall by lot, or else all nodes
 // would choose the same neighbours. The result does not depend on the order of the offers.
-template <class Key> class Shortlists {
+template <class Key>
+class Shortlists {
 public:
     struct Entry {
         Key key;
@@ -68,17 +70,21 @@ public:
     }
 
     Index nodes() const { return Index(size_.size()); }
-    Span<Entry> operator[](Index x) const { return {entries_.data() + first_[x], entries_.data() + first_[x] + size_[x]}; }
+    Span<Entry> operator[](Index x) const {
+        return {entries_.data() + first_[x], entries_.data() + first_[x] + size_[x]};
+    }
 
     // The items of a node, the best first.
-    template <class Visit> void for_sorted(Index x, Visit visit) {
+    template <class Visit>
+    void for_sorted(Index x, Visit visit) {
         std::sort(entries_.begin() + first_[x], entries_.begin() + first_[x] + size_[x]);
         for (const Entry& entry : (*this)[x]) visit(entry.item);
     }
 
     // Whether a quarter of the choices go to nodes that are chosen four times as often as is fair.
     // `chosen(x, item)` is the node at the other end.
-    template <class Chosen> bool crowded(Chosen chosen) const {
+    template <class Chosen>
+    bool crowded(Chosen chosen) const {
         std::vector<Index> times(size_.size());
         Int64 crowd = 0, all = 0;
         for (Index x = 0; x < nodes(); ++x)

@@ -52,7 +52,8 @@ public:
     virtual Int64 parkings() const = 0;
 };
 
-template <class W> std::unique_ptr<Engine> make_engine(const Program& program);
+template <class W>
+std::unique_ptr<Engine> make_engine(const Program& program);
 
 class Solver {
 public:

@@ -12,7 +12,8 @@ constexpr Index few_dimensions = 3, small_leaf = 16, large_leaf = 128;
 constexpr Index leaves_per_task = 8, least_shared = 2000;  // points; fewer do not repay a thread
 
 // Every step is monotone in floating point too, so a box's distance is a true bound.
-template <class Step> inline auto with_step(Points::Metric metric, Step use) {
+template <class Step>
+inline auto with_step(Points::Metric metric, Step use) {
     if (metric == Points::cityblock) return use([](double sum, double gap) { return sum + std::fabs(gap); });
     if (metric == Points::chebyshev) return use([](double sum, double gap) { return std::max(sum, std::fabs(gap)); });
     return use([](double sum, double gap) { return sum + gap * gap; });
@@ -27,7 +28,8 @@ struct Leaf {
 };
 
 // Writes the unfinished distances from the point, and returns whether any is within `reach` less y.
-TKPM_VECTORISED bool measure(const Leaf leaf, const double* point, Points::Metric metric, double reach, double* __restrict sums) {
+TKPM_VECTORISED bool measure(const Leaf leaf, const double* point, Points::Metric metric, double reach,
+                             double* __restrict sums) {
     const Index count = leaf.count;
     for (Index j = 0; j < count; ++j) sums[j] = 0;
     for (Index k = 0; k < leaf.dimensions; ++k) {
@@ -42,7 +44,9 @@ TKPM_VECTORISED bool measure(const Leaf leaf, const double* point, Points::Metri
     }
     Int64 any = 0;
     if (metric == Points::euclidean) {
-        for (Index j = 0; j < count; ++j) any |= Int64(!(sums[j] > (reach - leaf.y[j]) * std::fabs(reach - leaf.y[j]) * (1 + Screen::margin) + DBL_MIN));
+        for (Index j = 0; j < count; ++j)
+            any |=
+                Int64(!(sums[j] > (reach - leaf.y[j]) * std::fabs(reach - leaf.y[j]) * (1 + Screen::margin) + DBL_MIN));
     } else {
         for (Index j = 0; j < count; ++j) any |= Int64(!(sums[j] > reach - leaf.y[j]));
     }
@@ -51,9 +55,14 @@ TKPM_VECTORISED bool measure(const Leaf leaf, const double* point, Points::Metri
 
 }  // namespace
 
-Points::Points(const double* rows, Index count, Index first_side, Index dimensions, Metric metric, int threads, Watch& watch)
-    : dimensions_(dimensions), leaf_size_(dimensions <= few_dimensions ? small_leaf : large_leaf), metric_(metric),
-      threads_(count < least_shared ? 1 : threads), names_(count), coordinates_(size_t(count) * size_t(dimensions)) {
+Points::Points(const double* rows, Index count, Index first_side, Index dimensions, Metric metric, int threads,
+               Watch& watch)
+    : dimensions_(dimensions),
+      leaf_size_(dimensions <= few_dimensions ? small_leaf : large_leaf),
+      metric_(metric),
+      threads_(count < least_shared ? 1 : threads),
+      names_(count),
+      coordinates_(size_t(count) * size_t(dimensions)) {
     n = count, split = first_side;
     // Neighbours mostly choose each other, so five would give too thin a core. The violated pairs of
     // a point mostly have one cause, so three are enough.
@@ -62,7 +71,8 @@ Points::Points(const double* rows, Index count, Index first_side, Index dimensio
     build(rows, 0, split == none ? n : split, watch);
     if (split != none) second_root_ = Index(cells_.size()), build(rows, split, n, watch);
     for (Index x = 0; x < n; ++x)
-        for (Index k = 0; k < dimensions; ++k) coordinates_[size_t(k) * n + x] = rows[size_t(names_[x]) * dimensions + k];
+        for (Index k = 0; k < dimensions; ++k)
+            coordinates_[size_t(k) * n + x] = rows[size_t(names_[x]) * dimensions + k];
 }
 
 // Halves the points along the longest side of their box.
@@ -72,11 +82,14 @@ void Points::build(const double* rows, Index first, Index stop, Watch& watch) {
     boxes_.insert(boxes_.end(), d, HUGE_VAL), boxes_.insert(boxes_.end(), d, -HUGE_VAL);
     double *low = boxes_.data() + 2 * d * cell, *high = low + d;
     for (Index x = first; x < stop; ++x)
-        for (size_t k = 0; k < d; ++k) low[k] = std::min(low[k], rows[names_[x] * d + k]), high[k] = std::max(high[k], rows[names_[x] * d + k]);
+        for (size_t k = 0; k < d; ++k)
+            low[k] = std::min(low[k], rows[names_[x] * d + k]), high[k] = std::max(high[k], rows[names_[x] * d + k]);
     watch.tick(Int64(stop - first) * dimensions_);
     size_t longest = 0;
     for (size_t k = 1; k < d; ++k) longest = high[k] - low[k] > high[longest] - low[longest] ? k : longest;
-    const auto before = [&](Index a, Index b) { return std::pair(rows[a * d + longest], a) < std::pair(rows[b * d + longest], b); };
+    const auto before = [&](Index a, Index b) {
+        return std::pair(rows[a * d + longest], a) < std::pair(rows[b * d + longest], b);
+    };
     if (stop - first <= leaf_size_) return std::sort(names_.begin() + first, names_.begin() + stop, before);
     const Index middle = first + (stop - first) / 2;
     std::nth_element(names_.begin() + first, names_.begin() + middle, names_.begin() + stop, before);
@@ -87,10 +100,10 @@ void Points::build(const double* rows, Index first, Index stop, Watch& watch) {
 
 double Points::gain(Index u, Index v) const {
     return -finish(metric_, with_step(metric_, [&](auto step) {
-        double sum = 0;
-        for (Index k = 0; k < dimensions_; ++k) sum = step(sum, axis(k)[u] - axis(k)[v]);
-        return sum;
-    }));
+                       double sum = 0;
+                       for (Index k = 0; k < dimensions_; ++k) sum = step(sum, axis(k)[u] - axis(k)[v]);
+                       return sum;
+                   }));
 }
 
 // Neighbours in the order of the trees are mostly near each other, and they hold a largest matching.
@@ -100,7 +113,8 @@ void Points::for_backbone(const std::function<void(Index, Index)>& visit) const 
         return;
     }
     const Int64 rows = split, columns = n - split, longer = std::max(rows, columns);
-    for (Int64 i = 0; i < longer && rows && columns; ++i) visit(Index(i * rows / longer), Index(split + i * columns / longer));
+    for (Int64 i = 0; i < longer && rows && columns; ++i)
+        visit(Index(i * rows / longer), Index(split + i * columns / longer));
 }
 
 // The search for the pairs of one node after another.
@@ -113,7 +127,8 @@ public:
         Index inside;  // the smallest blossom around all
     };
 
-    Query(const Points& points, const Screen& screen, const std::vector<Summary>& summaries, const std::vector<double>& y, Choices& choices)
+    Query(const Points& points, const Screen& screen, const std::vector<Summary>& summaries,
+          const std::vector<double>& y, Choices& choices)
         : p_(points), screen_(screen), summaries_(summaries), y_(y), choices_(choices), point_(points.dimensions_) {}
 
     // The points of a leaf share the way down to it, and most cells beside that way are too far for all.
@@ -144,15 +159,17 @@ private:
     double distance_to(Index cell, const double* lowest, const double* highest) const {
         const double *low = p_.box(cell), *high = low + p_.dimensions_;
         return finish(p_.metric_, with_step(p_.metric_, [&](auto step) {
-            double sum = 0;
-            for (Index k = 0; k < p_.dimensions_; ++k) sum = step(sum, std::max({low[k] - highest[k], lowest[k] - high[k], 0.0}));
-            return sum;
-        }));
+                          double sum = 0;
+                          for (Index k = 0; k < p_.dimensions_; ++k)
+                              sum = step(sum, std::max({low[k] - highest[k], lowest[k] - high[k], 0.0}));
+                          return sum;
+                      }));
     }
 
     bool is_within_reach(Index leaf, Index cell) const {
         const Summary &own = summaries_[leaf], &other = summaries_[cell];
-        const double distance = distance_to(cell, p_.box(leaf), p_.box(leaf) + p_.dimensions_), y = std::max(own.y, other.y);
+        const double distance = distance_to(cell, p_.box(leaf), p_.box(leaf) + p_.dimensions_),
+                     y = std::max(own.y, other.y);
         const double z = screen_.z[screen_.exact->layout().nesting.common(own.inside, other.inside) + 1];
         return !(own.y + y + z + distance > doubt(own.y, y, z, distance));
     }
@@ -179,7 +196,8 @@ private:
     bool is_hopeless(const Bound& bound) const {
         const double threshold = choices_.threshold[u_];
         if (screen_.mode != Screen::violated || threshold < 0) return bound.slack >= threshold;
-        if (std::fabs(bound.slack) > doubt(screen_.y[u_], screen_.y[bound.lowest], bound.z, bound.distance)) return bound.slack > 0;
+        if (std::fabs(bound.slack) > doubt(screen_.y[u_], screen_.y[bound.lowest], bound.z, bound.distance))
+            return bound.slack > 0;
         return screen_.exact->slack(u_, bound.lowest, bound.blossom, -bound.distance) >= 0;
     }
 
@@ -190,20 +208,28 @@ private:
         const Index children[2] = {cell + 1, c.second_child};
         const Bound bounds[2] = {bound_of(children[0]), bound_of(children[1])};
         // On a tie, each point goes its own way, so that not all choose the same partners.
-        const bool second = bounds[0].slack == bounds[1].slack ? scramble(u_, cell) & 1 : bounds[1].slack < bounds[0].slack;
+        const bool second =
+            bounds[0].slack == bounds[1].slack ? scramble(u_, cell) & 1 : bounds[1].slack < bounds[0].slack;
         visit(children[second], bounds[second]), visit(children[!second], bounds[!second]);
     }
 
     void scan_leaf(const Cell& c, const Bound& bound) {
         double sums[large_leaf];
-        const double own = screen_.y[u_] - Screen::margin * (std::fabs(screen_.y[u_]) + std::fabs(bound.z)) - DBL_MIN + bound.z;
+        const double own =
+            screen_.y[u_] - Screen::margin * (std::fabs(screen_.y[u_]) + std::fabs(bound.z)) - DBL_MIN + bound.z;
         const Leaf leaf{p_.axis(0) + c.first, y_.data() + c.first, size_t(p_.n), c.stop - c.first, p_.dimensions_};
         if (!measure(leaf, point_.data(), p_.metric_, choices_.threshold[u_] - own, sums)) return;
         for (Index v = c.first; v < c.stop; ++v) {
             const double reach = choices_.threshold[u_] - own - y_[v], sum = sums[v - c.first];
-            if (v == u_ || sum > (p_.metric_ == euclidean ? reach * std::fabs(reach) * (1 + Screen::margin) + DBL_MIN : reach)) continue;
+            if (v == u_ ||
+                sum > (p_.metric_ == euclidean ? reach * std::fabs(reach) * (1 + Screen::margin) + DBL_MIN : reach))
+                continue;
             const double distance = finish(p_.metric_, sum);
-            choices_.offer(u_, screen_.key(u_, v, -distance, screen_.mode == Screen::violated ? -DBL_MAX : screen_.y[u_] + screen_.y[v] + distance), v);
+            choices_.offer(
+                u_,
+                screen_.key(u_, v, -distance,
+                            screen_.mode == Screen::violated ? -DBL_MAX : screen_.y[u_] + screen_.y[v] + distance),
+                v);
         }
     }
 
@@ -223,11 +249,14 @@ void Points::scan(const Screen& screen, Choices& choices, Watch& watch) const {
     for (double& dual : y) dual -= std::isfinite(dual) ? Screen::margin * std::fabs(dual) : 0;
     const bool exact = screen.mode == Screen::violated;
     const auto merge = [&](Query::Summary a, const Query::Summary& b) {
-        if (b.y < a.y || (b.y == a.y && exact && screen.exact->is_lower(b.lowest, a.lowest))) a.y = b.y, a.lowest = b.lowest;
+        if (b.y < a.y || (b.y == a.y && exact && screen.exact->is_lower(b.lowest, a.lowest)))
+            a.y = b.y, a.lowest = b.lowest;
         if (exact) a.inside = screen.exact->layout().nesting.common(a.inside, b.inside);
         return a;
     };
-    const auto of_point = [&](Index x) { return Query::Summary{screen.y[x], x, exact ? screen.exact->layout().inside[x] : none}; };
+    const auto of_point = [&](Index x) {
+        return Query::Summary{screen.y[x], x, exact ? screen.exact->layout().inside[x] : none};
+    };
     std::vector<Query::Summary> summaries(cells_.size());
     for (Index cell = Index(cells_.size()) - 1; cell >= 0; --cell) {
         const Cell& c = cells_[cell];

@@ -81,7 +81,8 @@ class Sample : public Source {
 public:
     Sample(const Source& whole, std::vector<Index> nodes) : whole_(whole), nodes_(std::move(nodes)) {
         n = Index(nodes_.size());
-        if (whole.split != none) split = Index(std::lower_bound(nodes_.begin(), nodes_.end(), whole.split) - nodes_.begin());
+        if (whole.split != none)
+            split = Index(std::lower_bound(nodes_.begin(), nodes_.end(), whole.split) - nodes_.begin());
     }
 
     double gain(Index u, Index v) const override { return whole_.gain(nodes_[u], nodes_[v]); }
@@ -89,7 +90,8 @@ public:
     void scan(const Screen& screen, Choices& choices, Watch& watch) const override {
         for (Index u = 0; u < (split == none ? n : split); ++u) {
             for (Index v = std::max(u + 1, split); v < n; ++v) {
-                const double w = gain(u, v), apart = screen.depth.empty() ? 0 : std::fabs(screen.depth[u] - screen.depth[v]);
+                const double w = gain(u, v),
+                             apart = screen.depth.empty() ? 0 : std::fabs(screen.depth[u] - screen.depth[v]);
                 const double least = screen.base[u] + screen.base[v] - apart - w;
                 if (least > choices.threshold[u] && least > choices.threshold[v]) continue;
                 const double key = screen.key(u, v, w, least);

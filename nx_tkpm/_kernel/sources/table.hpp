@@ -16,7 +16,8 @@ public:
     enum Shape { two_sided, upper_triangle, condensed };
 
     // The kind is numpy's letter for the dtype. Entries where `mask` is set are forbidden.
-    Table(Shape shape, Index rows, Index columns, Strided values, char kind, int size, Strided mask, bool negate, int threads);
+    Table(Shape shape, Index rows, Index columns, Strided values, char kind, int size, Strided mask, bool negate,
+          int threads);
 
     // The largest finite magnitude, and the first pair with each value that is not finite.
     struct Survey {
@@ -39,7 +40,8 @@ private:
 
     Int64 offset(const Strided& array, Index u, Index v) const;
     Line line(Index i, std::vector<double>& buffer) const;
-    template <class Visit> void for_lines(Watch& watch, Visit visit) const;
+    template <class Visit>
+    void for_lines(Watch& watch, Visit visit) const;
 
     Shape shape_;
     Strided values_, mask_;

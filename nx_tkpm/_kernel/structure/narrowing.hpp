@@ -92,7 +92,8 @@ private:
         std::vector<Int64> cost(size);
         for (Index length = 0; length < size; ++length) {
             cost[length] = 1 << 20;
-            for (int power = 0; power < 8; ++power) cost[length] = cost[length] * std::min(length, 4 * s.width) / s.width;
+            for (int power = 0; power < 8; ++power)
+                cost[length] = cost[length] * std::min(length, 4 * s.width) / s.width;
         }
         const auto at = [&](Index x) {
             Int64 total = 0;
@@ -107,8 +108,10 @@ private:
             const Index x = order_[i], y = order_[j];
             const Int64 before = at(x) + at(y), heat = 2048 * std::max(Int64(0), end - watch_.work()) / steps;
             std::swap(place_[x], place_[y]);
-            if (at(x) + at(y) - before <= heat * dice_.below(1024)) std::swap(order_[i], order_[j]);
-            else std::swap(place_[x], place_[y]);
+            if (at(x) + at(y) - before <= heat * dice_.below(1024))
+                std::swap(order_[i], order_[j]);
+            else
+                std::swap(place_[x], place_[y]);
         }
     }
 
@@ -154,12 +157,17 @@ private:
             bool cleared = true, swapped = false;
             for (Index i = s.first; i < s.last && !spent(); ++i) {
                 if (stretch_at(order_[i], i) < too_long) continue;
-                if (relieve(s, order_[i], too_long)) swapped = true;
-                else cleared = false;
+                if (relieve(s, order_[i], too_long))
+                    swapped = true;
+                else
+                    cleared = false;
             }
-            if (cleared) now = too_long - 1, step *= 2;
-            else if (!swapped && step == 1) return;
-            else if (!swapped) step = 1;
+            if (cleared)
+                now = too_long - 1, step *= 2;
+            else if (!swapped && step == 1)
+                return;
+            else if (!swapped)
+                step = 1;
         }
     }
 
