@@ -42,7 +42,7 @@ def best_with_reds(G, k, pick=max):
     return pick((top_k(G, M) for M in matchings(G) if reds(G, M) == k), default=None)
 
 
-def milp_marked(G, options, k, sign=1):
+def milp_marked(G, options, k, sign=1, presolve=True):
     """The best perfect matching from (u, v, weight, marked) options that has k marks.
 
     Returns its weight, or None if there is none.
@@ -57,7 +57,7 @@ def milp_marked(G, options, k, sign=1):
         constraints=[LinearConstraint(degree, 1, 1), LinearConstraint([marked], k, k)],
         integrality=1,
         bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0},
+        options={"mip_rel_gap": 0, "presolve": presolve},
     )
     if result.status == 2:
         return None

@@ -142,6 +142,7 @@ def blowup_graph(
     edge_data : bool
         Give each edge a copy of its band's attributes, such as its weight and colour. The edges
         inside a clique get those of the blob's self-loop. A multigraph then gives a multigraph.
+        Without it, the edges have no attributes.
     {backend}
 
     Returns

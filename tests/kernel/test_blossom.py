@@ -77,9 +77,9 @@ def test_plateau_of_ties_parks_trees(seed):
     edges = [(u, v, max(w, 0)) for u, v, w in random_edges(rng, n, 3 * n, -5000, 1000)]
     for a in range(0, n * (seed % 4) // 3, 3):
         edges += [(a + i, a + (i + 1) % 3, rng.randint(2000, 2000 + seed)) for i in range(3)]
-    assert (
-        check_all_goals(n, edges)[0].parkings > 0 or seed % 4 == 3
-    )  # there the triangles leave no plateau
+    parkings = check_all_goals(n, edges)[0].parkings
+    if seed % 4 < 3:  # otherwise the triangles leave no plateau
+        assert parkings > 0
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -46,12 +46,15 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_open_bounds_against_milp(shape):
     rng, searched = random.Random(shape), 0
-    while searched < 8:
+    for _ in range(400):
         G = SHAPES[shape](rng)
         for k in range(1, len(G) // 2):
             if top_k_perfect_matching(G, k).stats.get("subproblems"):
                 searched += 1
                 assert_optimal(G, k, oracles.milp_top_k(G, k))
+        if searched >= 8:
+            break
+    assert searched >= 8
 
 
 def test_narrow_chain_with_an_open_bound():

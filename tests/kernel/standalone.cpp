@@ -1,0 +1,112 @@
+// Runs the kernel without Python, for platforms that can only be cross-compiled or emulated.
+// Every header is included, so that all but the bindings is compiled.
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <random>
+
+#include "algebra/determinant.hpp"
+#include "search/frontier.hpp"
+#include "search/lattice.hpp"
+#include "search/packing.hpp"
+#include "search/parity.hpp"
+#include "search/reduction.hpp"
+#include "search/trails.hpp"
+#include "search/usable.hpp"
+#include "search/walker.hpp"
+#include "solver/float_solver.hpp"
+#include "solver/solver.hpp"
+#include "sources/points.hpp"
+#include "sources/table.hpp"
+#include "structure/narrowing.hpp"
+#include "structure/twins.hpp"
+
+namespace {
+
+using namespace tkpm;
+
+std::mt19937_64 rng(1);
+Watch watch([] {});
+
+void expect(bool holds, const char* what) {
+    if (!holds) std::printf("failed: %s\n", what), std::exit(1);
+}
+
+// Random graphs with capacities, against all sets of edges. The weights are multiplied by 2**shift,
+// which picks the width of the solver's integers.
+template <class W>
+void small_graphs(int shift) {
+    for (int round = 0; round < 300; ++round) {
+        const Index n = 2 + Index(rng() % 8);
+        std::vector<Index> u, v;
+        std::vector<Int64> weight;
+        for (Index a = 0; a < n; ++a)
+            for (Index b = a + 1; b < n; ++b)
+                if (rng() % 2 && u.size() < 13)
+                    u.push_back(a), v.push_back(b), weight.push_back(Int64(rng() % 40) - 10);
+        const Index m = Index(u.size());
+        Capacities room;
+        for (Index x = 0; x < n; ++x) room.least.push_back(rng() % 4 == 0), room.most.push_back(1 + (rng() % 4 == 0));
+        const auto value = [&](unsigned set) {  // INT64_MIN if the capacities forbid the set
+            std::vector<Index> degree(n);
+            Int64 sum = 0;
+            for (Index e = 0; e < m; ++e)
+                if (set >> e & 1) ++degree[u[e]], ++degree[v[e]], sum += weight[e];
+            for (Index x = 0; x < n; ++x)
+                if (degree[x] < room.least[x] || degree[x] > room.most[x]) return Int64(INT64_MIN);
+            return sum;
+        };
+        Int64 best = INT64_MIN;
+        for (unsigned set = 0; set < 1u << m; ++set) best = std::max(best, value(set));
+
+        Solver solver({n, m, u.data(), v.data()}, room);
+        solver.solve(tabulate<W>(m, [&](size_t e) { return W(weight[e]) * (W(1) << shift); }), Scalar(), watch);
+        expect(solver.solved().infeasible() == (best == INT64_MIN), "feasibility");
+        if (best == INT64_MIN) continue;
+        unsigned found = 0;
+        for (Index e : solver.matched()) found |= 1u << e;
+        expect(value(found) == best, "the optimum of a small graph");
+    }
+}
+
+double cheapest(const Source& source) {
+    FloatSolver solver(source, {std::vector<Index>(source.n, 1), std::vector<Index>(source.n, 1)});
+    expect(solver.solve({}, watch), "a perfect matching");
+    double sum = 0;
+    for (Index place : solver.solved().matched()) sum -= solver.pairs()[place].gain;
+    return sum;
+}
+
+// Integer points under the city-block metric, so that sums are exact: by the tree, by the table,
+// and by the list of all pairs.
+void points_and_tables(Index n) {
+    std::vector<double> rows(2 * n), table(size_t(n) * n);
+    for (double& x : rows) x = double(rng() % 100000);
+    std::vector<Index> u, v;
+    std::vector<Int64> gain;
+    for (Index a = 0; a < n; ++a)
+        for (Index b = a + 1; b < n; ++b) {
+            table[size_t(a) * n + b] =
+                std::abs(rows[2 * a] - rows[2 * b]) + std::abs(rows[2 * a + 1] - rows[2 * b + 1]);
+            u.push_back(a), v.push_back(b), gain.push_back(-Int64(table[size_t(a) * n + b]));
+        }
+    Solver solver({n, Index(u.size()), u.data(), v.data()}, {std::vector<Index>(n, 1), std::vector<Index>(n, 1)});
+    solver.solve(Integers(std::vector<Int64>(gain)), Scalar(), watch);
+    double listed = 0;
+    for (Index e : solver.matched()) listed -= double(gain[e]);
+
+    const Strided values{reinterpret_cast<const char*>(table.data()), 8 * Int64(n), 8};
+    expect(cheapest(Table(Table::upper_triangle, n, n, values, 'f', 8, {}, true, 2)) == listed, "a table");
+    expect(cheapest(Points(rows.data(), n, none, 2, Points::cityblock, 2, watch)) == listed, "points");
+}
+
+}  // namespace
+
+int main() {
+    small_graphs<Int64>(0);
+    small_graphs<Int128>(100);
+    small_graphs<Limbs<40>>(200);
+    small_graphs<Limbs<40>>(2000);
+    for (Index n : {10, 200, 1500}) points_and_tables(n);
+    std::puts("ok");
+}
