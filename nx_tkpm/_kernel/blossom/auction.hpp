@@ -62,9 +62,10 @@ private:
             second = std::min(best, needed);
             if (needed < best) continue;
             ties = needed > best ? 0 : ties + 1;
-            // Among equals an exposed end wins, and otherwise the lot decides.
-            const bool wins = !ties || is_exposed(arc.to) ||
-                              (taken.to != none && !is_exposed(taken.to) && !dice_.below(Index(ties) + 1));
+            // Among equals the first exposed end wins, as in a greedy matching; if none is, the lot decides.
+            const bool wins = !ties || (taken.to == none ? is_exposed(arc.to)
+                                                         : !is_exposed(taken.to) &&
+                                                               (is_exposed(arc.to) || !dice_.below(Index(ties) + 1)));
             if (wins) taken = {x, arc.to, arc.edge};
             best = needed;
         }
