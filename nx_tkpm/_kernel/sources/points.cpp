@@ -10,6 +10,9 @@ namespace {
 // Small leaves rule out the most in the plane. In more dimensions, scanning long ones is cheaper.
 constexpr Index few_dimensions = 3, small_leaf = 16, large_leaf = 128;
 constexpr Index leaves_per_task = 8, least_shared = 2000;  // points; fewer do not repay a thread
+// Bounds on what the points of a leaf share of the search in one cell. Identical points rule nothing out.
+constexpr int shared_splits = 40;
+constexpr size_t listed_parts = 3;
 
 // Every step is monotone in floating point too, so a box's distance is a true bound.
 template <class Step>
@@ -138,7 +141,8 @@ public:
         Index cell = own.first < p_.split ? p_.second_root_ : 0;
         while (p_.split == none && cell != leaf) {
             const Index first = cell + 1, second = p_.cells_[cell].second_child, other = leaf < second ? second : first;
-            if (screen_.mode != Screen::violated || is_within_reach(leaf, other)) near_.push_back(other);
+            int budget = p_.dimensions_ <= few_dimensions ? shared_splits : 0;
+            screen_.mode == Screen::violated ? gather(leaf, other, budget) : near_.push_back(other);
             cell = first + second - other;
         }
         near_.push_back(cell);
@@ -172,6 +176,18 @@ private:
                      y = std::max(own.y, other.y);
         const double z = screen_.z[screen_.exact->layout().nesting.common(own.inside, other.inside) + 1];
         return !(own.y + y + z + distance > doubt(own.y, y, z, distance));
+    }
+
+    // Lists the parts of the cell that are within reach of the leaf. Whatever is ruled out here is
+    // ruled out for all its points at once.
+    void gather(Index leaf, Index cell, int& budget) {
+        if (!is_within_reach(leaf, cell)) return;
+        const Index second = p_.cells_[cell].second_child;
+        if (second == none || --budget < 0) return near_.push_back(cell);
+        const size_t before = near_.size();
+        gather(leaf, cell + 1, budget), gather(leaf, second, budget);
+        // A point's own descent is faster than a long list, since it skips whole cells.
+        if (near_.size() > before + listed_parts) near_.resize(before), near_.push_back(cell);
     }
 
     static double doubt(double a, double b, double z, double distance) {
@@ -219,17 +235,19 @@ private:
             screen_.y[u_] - Screen::margin * (std::fabs(screen_.y[u_]) + std::fabs(bound.z)) - DBL_MIN + bound.z;
         const Leaf leaf{p_.axis(0) + c.first, y_.data() + c.first, size_t(p_.n), c.stop - c.first, p_.dimensions_};
         if (!measure(leaf, point_.data(), p_.metric_, choices_.threshold[u_] - own, sums)) return;
+        const bool pricing = screen_.mode == Screen::violated;
+        const Layout* layout = pricing ? &screen_.exact->layout() : nullptr;
         for (Index v = c.first; v < c.stop; ++v) {
             const double reach = choices_.threshold[u_] - own - y_[v], sum = sums[v - c.first];
             if (v == u_ ||
                 sum > (p_.metric_ == euclidean ? reach * std::fabs(reach) * (1 + Screen::margin) + DBL_MIN : reach))
                 continue;
-            const double distance = finish(p_.metric_, sum);
-            choices_.offer(
-                u_,
-                screen_.key(u_, v, -distance,
-                            screen_.mode == Screen::violated ? -DBL_MAX : screen_.y[u_] + screen_.y[v] + distance),
-                v);
+            const double distance = finish(p_.metric_, sum), slack = screen_.y[u_] + screen_.y[v] + distance;
+            if (pricing) {  // the pair's own blossom mostly settles it, and exact integers are dear
+                const double z = screen_.z[layout->common(u_, v) + 1];
+                if (slack + z > doubt(screen_.y[u_], screen_.y[v], z, distance)) continue;
+            }
+            choices_.offer(u_, screen_.key(u_, v, -distance, pricing ? -DBL_MAX : slack), v);
         }
     }
 
