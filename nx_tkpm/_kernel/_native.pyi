@@ -137,7 +137,7 @@ class FloatSolver:
     def solve(self, digits: int, shift: int, check: _Check, /) -> bool:
         """As Solver.solve, at the price ``digits / 2**shift``."""
     def edges(self) -> _Places:
-        """Places in the core."""
+        """Places in the core, which stay valid through later solves."""
     def pairs(self, places: _Places, /) -> tuple[_Nodes, _Nodes, _Floats]:
         """The ends and gains of these pairs of the core."""
     def barrier(self) -> tuple[_Nodes, _Nodes]:

@@ -16,7 +16,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import nx_tkpm
-from nx_tkpm import Quota, from_bipartite, from_pairwise, from_points, optimal_matching
+from nx_tkpm import Quota, _kernel, from_bipartite, from_pairwise, from_points, optimal_matching
+from nx_tkpm.core.run import Run
+from nx_tkpm.read.weights import MINIMISE
 
 D = np.array([[0, 0, 7, 9], [0, 0, 8, 6], [7, 8, 0, 1], [9, 6, 1, 0]])
 NAMES = list("abcd")
@@ -401,3 +403,29 @@ def test_a_table_is_not_copied():
         tracemalloc.stop()
     assert (len(M), math.isfinite(M.value)) == (700, True)
     assert peak < D.nbytes / 4
+
+
+@pytest.mark.parametrize("shape", ["two sides", "one side", "capacities", "size"])
+def test_products_whose_core_is_pruned(shape):
+    """Pricing takes many rounds here. The listed edges go another way through the kernel."""
+    x, y = np.random.default_rng(0).integers(1, 10**6, (2, 600))
+    table = np.outer(x, x) if shape == "one side" else np.outer(x, y)
+    reader = nx_tkpm.from_pairwise if shape == "one side" else nx_tkpm.from_bipartite
+    rules = {"capacities": {"capacity": 2}, "size": {"size": 550}}.get(shape, {})
+    listed = sparse.csr_array(table) if shape == "one side" else reader(sparse.csr_array(table))
+    found, expected = (
+        nx_tkpm.optimal_matching(G, maximize=False, **rules) for G in (reader(table), listed)
+    )
+    assert (len(found), found.value, found.optimal) == (len(expected), expected.value, True)
+    if shape == "two sides":  # the rearrangement inequality
+        assert found.value == np.sort(x) @ np.sort(y)[::-1]
+
+
+def test_the_core_of_a_table_of_products_stays_small():
+    n, run = 1000, Run()
+    table = nx_tkpm.from_bipartite(np.outer(*np.random.default_rng(0).random((2, n))))
+    solver = _kernel.FloatSolver(
+        table.in_place(MINIMISE, run).source, *np.ones((2, 2 * n), np.int32)
+    )
+    assert solver.solve(0, 0, run.check)
+    assert solver.size < 25 * 2 * n

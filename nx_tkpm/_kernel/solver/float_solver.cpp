@@ -14,6 +14,9 @@ constexpr Index sample_stride = 4, least_sampled = 120, most_sampled = 40'000;
 // A core's scale is made this much finer than it needs to be, room permitting, so that few later
 // pairs or prices call for a new one.
 constexpr int spare_bits = 24;
+// Pairs per node that one solve may add before the core is pruned, and that then stay. Both are
+// the fastest on tables of products and of squared distances.
+constexpr Index crowded_degree = 12, kept_degree = 6;
 
 }  // namespace
 
@@ -37,6 +40,8 @@ bool FloatSolver::solve(const Price& price, Watch& watch) {
     price_ = price;
     try {
         if (guess_.empty()) seed(watch);
+        const size_t lasting = pairs_.size(), n = size_t(source_.n);
+        double crowded = crowded_degree;  // it grows with each pruning, so that the rounds end
         for (Index round = 0;; ++round) {
             solve_core(watch);
             Screen screen;
@@ -52,6 +57,10 @@ bool FloatSolver::solve(const Price& price, Watch& watch) {
             Choices choices = choose(screen, round, watch);
             screen.mode == Screen::violated ? add_violated(screen, choices) : add(choices);
             if (pairs_.size() == handed_over_) return screen.mode == Screen::violated;
+            const bool unsettled = screen.mode == Screen::violated && pairs_.size() - handed_over_ > n;
+            if (unsettled &&
+                double(handed_over_ - lasting) > crowded * double(std::max(n, 2 * core_->matched().size())))
+                prune(screen, lasting), crowded *= 1.125;
             if (screen.mode == Screen::escaping && round % sprinkle_period == sprinkle_period - 1) sprinkle();
         }
     } catch (...) {
@@ -184,6 +193,27 @@ void FloatSolver::add_violated(const Screen& screen, const Choices& choices) {
         if (a != std::get<0>(blamed[first]) || b != std::get<1>(blamed[first])) first = i;
         if (i - first < size_t(usual_choices)) add(u, v);
     }
+}
+
+// Where the duals creep, as under products, each round leaves pairs behind that are of no further use.
+// Of those from the place `first` on, only the matched, the violated and each node's tightest stay.
+void FloatSolver::prune(const Screen& screen, size_t first) {
+    Choices tightest(shortlist_lengths(capacities_, {}, kept_degree), DBL_MAX);
+    for (size_t place = first; place < handed_over_; ++place) {
+        const auto [u, v, gain] = pairs_[place];
+        const double slack = screen.y[u] + screen.y[v] + screen.z[core_->layout().common(u, v) + 1] - gain;
+        tightest.offer(u, slack, Index(place)), tightest.offer(v, slack, Index(place));
+    }
+    std::vector<bool> kept(pairs_.size(), true);
+    std::fill(kept.begin() + first, kept.begin() + handed_over_, false);
+    for (Index place : core_->matched()) kept[place] = true;
+    for (Index x = 0; x < source_.n; ++x)
+        for (const auto& entry : tightest[x]) kept[entry.item] = true;
+    guess_ = core_->potentials(), core_.reset(), known_ = PairSet();
+    size_t size = 0;
+    for (size_t place = 0; place < kept.size(); ++place)
+        if (kept[place]) pairs_[size++] = pairs_[place], known_.insert(pairs_[place].u, pairs_[place].v);
+    pairs_.resize(size);
 }
 
 // Random pairs keep the duals from going far wrong on the graph as a whole. Huge penalties are left

@@ -54,7 +54,7 @@ public:
     // Maximises the gain less `price` for each pair; false if the capacities cannot be met.
     bool solve(const Price& price, Watch& watch);
 
-    const std::vector<Pair>& pairs() const { return pairs_; }  // of the core, which only grows
+    const std::vector<Pair>& pairs() const { return pairs_; }  // of the core; a solve keeps those before it
     FloatCore& solved() const;
     Int64 scans = 0;
 
@@ -65,6 +65,7 @@ private:
     void add(Index u, Index v, double largest = HUGE_VAL);
     void add(Choices& choices);
     void add_violated(const Screen& screen, const Choices& choices);
+    void prune(const Screen& screen, size_t first);
     void sprinkle();
     void solve_core(Watch& watch);
 
