@@ -4,6 +4,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .._kernel import Integers
 from ..core.blossom import top_sum
 from ..core.graph import Edges
@@ -30,6 +32,22 @@ def saturated(model: Model) -> Model:
     return replace(model, least=model.most).with_range(0, model.most_pairs, model.most_pairs)
 
 
+def _has_unequal_sides(model: Model) -> bool:
+    """Whether a glance shows two sides with different numbers of places.
+
+    The kernel would find that out too, but with large capacities only slowly.
+    """
+    graph, most = model.graph, model.most
+    if most.max(initial=0) <= 1:
+        return False
+    first = np.zeros(graph.n, bool)
+    first[graph.u] = True
+    return any(
+        (side[graph.u] != side[graph.v]).all() and most[side].sum() != most[~side].sum()
+        for side in (first, most > 1)
+    )
+
+
 def with_most_pairs(
     model: Model, run: Run, solve: Callable[[Model, int, Edges | None], bool], plain: bool = False
 ) -> bool:
@@ -38,7 +56,7 @@ def with_most_pairs(
     It returns whether there is a solution, and so does this. If `plain`, the objective is the total
     weight, and a solution that comes with a model without rows is the best.
     """
-    whole = int(model.most.sum()) % 2 == 0
+    whole = int(model.most.sum()) % 2 == 0 and not _has_unequal_sides(model)
     # Where one solve will do anyway, a failed attempt only pays if it keeps a core's duals small.
     if whole and not (plain and model.is_plain and model.graph.m <= _DENSE * model.graph.n):
         if solve(saturated(model), 0, None):

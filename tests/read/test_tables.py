@@ -429,3 +429,16 @@ def test_the_core_of_a_table_of_products_stays_small():
     )
     assert solver.solve(0, 0, run.check)
     assert solver.size < 25 * 2 * n
+
+
+@pytest.mark.parametrize("places", [(0, 45), (0, 60), (45, 70), (50, 50)])
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_schools_that_all_applicants_rank_alike(form, places):
+    """Against an assignment with a column for each place, the compulsory ones at a bonus."""
+    least, most = places
+    C = np.random.default_rng(0).integers(1, 1000, (1000, 20)) + 50 * np.arange(20)
+    capacity = dict.fromkeys(range(1000, 1020), places)
+    M = nx_tkpm.optimal_matching(nx_tkpm.from_bipartite(form(C)), maximize=False, capacity=capacity)
+    wide = C.repeat(most, axis=1)
+    chosen = linear_sum_assignment(wide - 10**7 * (np.arange(20 * most) % most < least))
+    assert (len(M), M.value, M.optimal) == (len(chosen[0]), wide[chosen].sum(), True)

@@ -45,12 +45,52 @@ struct Market {
                 }
                 imbalance += adjust(h, margins, floor);
             }
+            for (const int side : {1, -1, 0}) shift_together(g, side, floor, margins, watch);
             idle = imbalance < record - record / 32 ? 0 : idle + 1;
             record = std::min(record, imbalance);
         }
     }
 
 private:
+    // Hubs compete for the same applicants, so one by one their duals only creep. This moves a group
+    // until its joint demand is right: the full hubs (side 1), those held at their least (-1), or both (0).
+    template <class Steps>
+    void shift_together(const Steps& g, int side, const W& floor, std::vector<W>& margins, Watch& watch) {
+        const auto is_member = [&](Index h) { return (side >= 0 && y[h] > floor) || (side <= 0 && y[h] < floor); };
+        size_t wanted = 0, members = 0;
+        W lowest = -infinity<W>, highest = infinity<W>;  // any further, and a hub would leave the group
+        for (Index h = 0; h < Index(y.size()); ++h) {
+            if (!is_member(h)) continue;
+            wanted += size_t(y[h] > floor ? capacities.most[h] : capacities.least[h]), ++members;
+            if (y[h] > floor) lowest = std::max(lowest, floor - y[h]);
+            if (y[h] < floor) highest = std::min(highest, floor - y[h]);
+        }
+        if (members < 2 || !wanted || (!side && (lowest == -infinity<W> || highest == infinity<W>))) return;
+        margins.clear();
+        for (Index x = 0; x < Index(outside.size()); ++x) {
+            W best[2] = {outside[x], -infinity<W>};  // outside the group, and in it
+            for (const Step& step : g[x]) {
+                const Application& a = applications[step.edge];
+                W& gain = best[is_member(a.hub)];
+                gain = std::max(gain, a.twice - y[a.hub]);
+            }
+            if (best[1] > -infinity<W>) margins.push_back(best[1] - best[0]);
+            watch.tick(g[x].size());
+        }
+        const W shift = wanted > margins.size() ? lowest : std::clamp(between(margins, Index(wanted)), lowest, highest);
+        for (Index h = 0; h < Index(y.size()) && magnitude(shift) < horizon<W> >> 3; ++h)
+            if (is_member(h) && magnitude(y[h] + shift) < horizon<W> >> 2) y[h] += shift;
+    }
+
+    // A value that just so many margins exceed, ties aside.
+    static W between(std::vector<W>& margins, Index count) {
+        std::nth_element(margins.begin(), margins.begin() + count - 1, margins.end(), std::greater<>());
+        const W last = margins[count - 1];
+        const W next =
+            count == Index(margins.size()) ? last : *std::max_element(margins.begin() + count, margins.end());
+        return last > horizon<W> ? next : next + ((last - next) >> 1);
+    }
+
     // An applicant prefers the hub while its dual is below the margin. Returns by how many it was off.
     Index adjust(Index h, std::vector<W>& margins, const W& floor) {
         const auto demand = [&](const W& dual) {
@@ -61,11 +101,7 @@ private:
         if (wanted == free) {
             y[h] = floor;
         } else if (wanted > 0 && wanted <= Index(margins.size())) {
-            std::nth_element(margins.begin(), margins.begin() + wanted - 1, margins.end(), std::greater<>());
-            const W last = margins[wanted - 1];
-            const W next =
-                wanted == Index(margins.size()) ? last : *std::max_element(margins.begin() + wanted, margins.end());
-            const W dual = last > horizon<W> ? next : next + ((last - next) >> 1);
+            const W dual = between(margins, wanted);
             if (magnitude(dual) < horizon<W> >> 2) y[h] = dual;
         }
         return std::abs(before - wanted);

@@ -104,7 +104,9 @@ void FloatSolver::seed(Watch& watch) {
     Screen screen;
     screen.y = screen.base = std::vector<double>(source_.n);
     Choices choices = choose(screen, 0, watch);
-    const bool guessed = choices.crowded([](Index, Index other) { return other; }) && guess_from_sample(watch);
+    const bool crowded = choices.crowded([](Index, Index other) { return other; });
+    const bool guessed = crowded && guess_from_sample(watch);
+    const bool has_hubs = *std::max_element(capacities_.most.begin(), capacities_.most.end()) > 1;
     if (guessed) screen.y = screen.base = guess_, choices = choose(screen, 0, watch);
     add(choices);
     if (!guessed) {
@@ -112,7 +114,8 @@ void FloatSolver::seed(Watch& watch) {
         for (const Pair& pair : pairs_)
             for (Index x : {pair.u, pair.v}) guess_[x] = std::max(guess_[x], pair.gain / 2);
     }
-    if (guessed) sprinkle();
+    // Unless the less popular hubs get applicants too, the core has no solution, which is slow to prove.
+    for (int i = crowded && has_hubs ? 2 : guessed; i > 0; --i) sprinkle();
     source_.for_backbone([&](Index u, Index v) { add(u, v); });
 }
 
