@@ -9,12 +9,12 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from nx_tkpm._kernel import Goal, Integers, solve
+from nx_tkpm._kernel import Integers, Solver
 
 from arrays import FAMILIES
 from measure import Measured, best_of, figure, heading, row, times_faster, within
 
-PATIENCE = 20  # seconds for rustworkx, and half of those for networkx
+PATIENCE = 10  # seconds for rustworkx; networkx gets twice that
 PLOT = Path(__file__).parents[2] / "build" / "lemon.png"
 
 
@@ -39,9 +39,9 @@ def lemon(program, g):
 
 
 def kernel(g):
-    goal = Goal.PERFECT if g.perfect else Goal.HEAVIEST
-    solution = solve(g.n, g.u, g.v, Integers.from_array(g.weight), goal, lambda: None)
-    return int(g.weight[solution.edges()].sum())
+    solver = Solver(g.u, g.v, np.full(g.n, g.perfect, np.int32), np.ones(g.n, np.int32))
+    solver.solve(Integers.from_array(g.weight), 0, lambda: None)
+    return int(g.weight[solver.edges()].sum())
 
 
 def rustworkx(g):
@@ -79,19 +79,17 @@ def from_arrays(program):
 def end_to_end():
     heading("From a networkx graph", "Family", "Edges", "Ours (ms)", "vs rustworkx", "vs networkx")
     for family in FAMILIES:
-        for scale in (1, 10):
-            g = family(scale)
-            G = g.to_networkx()
-            ours = best_of(networkx(G, g, "tkpm"))
-            peers = [within(PATIENCE, partial(rustworkx, g)), None]
-            if scale == 1:
-                peers[1] = within(2 * PATIENCE, partial(networkx, G, g, "networkx"))
-            finished = [run.result for run in (ours, *peers) if run and run.finished]
-            assert len({sum(G.edges[e]["weight"] for e in M) for M in finished}) == 1
-            name = family.__name__.replace("_", " ")
-            row(
-                name, len(g.u), figure(1000 * ours.seconds), *(times_faster(ours, p) for p in peers)
-            )
+        g = family(1)
+        G = g.to_networkx()
+        ours = best_of(networkx(G, g, "tkpm"))
+        peers = [
+            within(PATIENCE, partial(rustworkx, g)),
+            within(2 * PATIENCE, partial(networkx, G, g, "networkx")),
+        ]
+        finished = [run.result for run in (ours, *peers) if run.finished]
+        assert len({sum(G.edges[e]["weight"] for e in M) for M in finished}) == 1
+        name = family.__name__.replace("_", " ")
+        row(name, len(g.u), figure(1000 * ours.seconds), *(times_faster(ours, p) for p in peers))
 
 
 def plot(ratios, path):

@@ -10,9 +10,9 @@ import nx_tkpm
 import families
 import oracles
 from arrays import ring_of_blobs
-from measure import best_of, figure, heading, one_pass, row, times_faster, within
+from measure import best_of, figure, heading, highs_within, one_pass, row, times_faster, within
 
-PATIENCE = 60  # seconds for HiGHS and CP-SAT
+PATIENCE = 20  # seconds for HiGHS and CP-SAT
 
 
 def scaling():
@@ -24,10 +24,6 @@ def scaling():
             ours, m = best_of(partial(nx_tkpm.top_k_perfect_matching, G, n // 8)), G.size()
             passes, solves = figure(ours.seconds / one_pass(G)), ours.result.stats["matchings"]
             row(weights, n, m, figure(ours.seconds), passes, figure(ours.peak / m), solves)
-
-
-def highs(G, options, k):
-    return partial(oracles.milp_marked, G, options(G), k)
 
 
 def cp_sat(G, k):
@@ -69,7 +65,7 @@ def general_solvers():
     ):
         ours, decision = best_of(partial(value, function, G, k)), name.startswith("exact")
         options = oracles.top_k_options if name == "top-k" else oracles.red_options
-        peers = [within(PATIENCE, partial(highs, G, options, k))]
+        peers = [highs_within(PATIENCE, partial(oracles.milp_marked, G, options(G), k))]
         peers.append(within(PATIENCE, partial(cp_sat, G, k)) if decision else None)
         expected = 0 if decision and ours.result else ours.result
         assert all(peer.result == expected for peer in peers if peer and peer.finished)

@@ -23,7 +23,8 @@ static std::int64_t status_bytes(const std::string& field) {
     return 1024 * kilobytes;
 }
 
-template <class Solver> static void report(const Graph& g, const Weights& weights, std::int64_t before) {
+template <class Solver>
+static void report(const Graph& g, const Weights& weights, std::int64_t before) {
     const auto start = std::chrono::steady_clock::now();
     Solver solver(g, weights);
     solver.run();
@@ -46,6 +47,8 @@ int main(int argc, char** argv) {
     Weights weights(g);
     while (next_row()) weights[g.addEdge(g.nodeFromId(int(row[0])), g.nodeFromId(int(row[1])))] = row[2];
 
-    if (perfect) report<lemon::MaxWeightedPerfectMatching<Graph, Weights>>(g, weights, before);
-    else report<lemon::MaxWeightedMatching<Graph, Weights>>(g, weights, before);
+    if (perfect)
+        report<lemon::MaxWeightedPerfectMatching<Graph, Weights>>(g, weights, before);
+    else
+        report<lemon::MaxWeightedMatching<Graph, Weights>>(g, weights, before);
 }

@@ -6,6 +6,7 @@ import math
 import multiprocessing
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -64,6 +65,13 @@ def within(seconds, prepare):
     finally:
         child.kill()
         child.join()
+
+
+def highs_within(seconds, solve):
+    """The faster of ``solve(presolve=False)`` and ``solve(presolve=True)``. Either can stall."""
+    without = within(seconds, lambda: partial(solve, presolve=False))
+    presolved = within(without.seconds, lambda: partial(solve, presolve=True))
+    return presolved if presolved.finished else without
 
 
 def one_pass(G):
