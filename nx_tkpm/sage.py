@@ -175,9 +175,22 @@ def top_k_perfect_matching(
 ) -> Any:
     """Find a perfect matching whose k heaviest edges weigh the most.
 
-    The labels are used by default, since without them all perfect matchings tie. The `options`
-    go to :func:`nx_tkpm.top_k_perfect_matching`; with `epsilon` or `time_limit` among them, the
-    result may fall short of the optimum.
+    Parameters
+    ----------
+    G : graph
+    k : int
+    value_only : bool
+        Return the weight of the k heaviest edges instead of the matching.
+    use_edge_labels : bool
+        Weigh each edge by its label. That is the default, since otherwise all matchings tie.
+    **options
+        `method`, `epsilon`, `partition`, `ordering`, `time_limit` and `progress`, for
+        :func:`nx_tkpm.top_k_perfect_matching`. With `epsilon` or `time_limit`, the result may
+        fall short of the optimum.
+
+    Returns
+    -------
+    list of (u, v, label), or sympy number
 
     Examples
     --------
@@ -196,7 +209,25 @@ def exact_matching(
 ) -> Any:
     """Find a perfect matching in which exactly k edges have the label `red`.
 
-    Its value is k. The `options` and the exceptions are those of :func:`nx_tkpm.exact_matching`.
+    Parameters
+    ----------
+    G : graph
+    k : int
+    value_only : bool
+        Return k instead of the matching.
+    red : object
+        The label that counts.
+    **options
+        `seed`, `time_limit` and `progress`, for :func:`nx_tkpm.exact_matching`.
+
+    Returns
+    -------
+    list of (u, v, label), or sympy number
+
+    Raises
+    ------
+    NoExactMatching, NoPerfectMatching
+        With the reason.
 
     Examples
     --------

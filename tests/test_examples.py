@@ -53,9 +53,10 @@ def test_the_reference_lists_every_public_name():
     [
         ("demo", ["(optimal: True)", "2,000 nodes"]),
         ("karate_quota", ["[1, 3, 5, 7, 9, 11, 13, 15, 17]", "an odd number of red edges"]),
-        ("pair_people", ["total gap 315", "nobody"]),
+        ("pair_people", ["total gap 315", "Sits out: player 4", "worst gap 185"]),
         ("sweep", ["no perfect matching, barrier [", "optimal> after"]),
         ("picture", []),
+        ("worked", ["value=378, optimal", "value=373"]),
     ],
 )
 def test_script(script, expected, tmp_path):

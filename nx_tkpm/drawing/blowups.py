@@ -130,6 +130,8 @@ def draw_blowup(
     prototype = Prototype.of(graph, blob, count)
     bands, sizes = prototype.bands, prototype.sizes
     place = places(narrow_ordering(bands, run))
+    if count and place[0] > place[-1]:  # its mirror image starts nearer the graph's first node
+        place = count - 1 - place
     matched = graph.spanning(edge_numbers(listed(() if M is None else M), source))
     held = Counter(Graph(count, blob[matched.u], blob[matched.v]).keys().tolist())
     loads = np.array([held[key] for key in bands.keys().tolist()], int)

@@ -52,7 +52,9 @@ def _draw_nodes(ax: "Axes", G: Any, source: Source, points: Any, scale: float) -
     # Discs with names would hide the short pairs among points, and overlap in a column.
     as_dots = isinstance(G, Points) or source.split is not None
     if len(points) <= _LABELLED and not as_dots:
-        ax.scatter(points[:, 0], points[:, 1], s=230, c="white", edgecolors=OUTLINE, zorder=3)
+        ax.scatter(
+            points[:, 0], points[:, 1], 230, "white", edgecolors=OUTLINE, zorder=3, clip_on=False
+        )
         for node, point in zip(source.nodes, points.tolist(), strict=True):
             ax.annotate(str(node), point, ha="center", va="center", fontsize=7, zorder=4)
         return
