@@ -12,7 +12,7 @@ from ..read.instance import read_instance
 from ..structure.ordering import narrow_ordering, places
 from ..structure.prototype import Prototype
 from ..structure.twins import partition_labels, twin_labels
-from .canvas import FAINT, MATCHED, OUTLINE, SHADED, add_legend, add_lines, axes
+from .canvas import FAINT, MATCHED, OUTLINE, SHADED, add_legend, add_lines, axes, require_matplotlib
 from .edges import edge_numbers, listed
 
 if TYPE_CHECKING:
@@ -123,6 +123,7 @@ def draw_blowup(
     >>> G = nx_tkpm.blowup_graph(nx.cycle_graph(5), 4)
     >>> ax = nx_tkpm.draw_blowup(G, nx_tkpm.max_weight_perfect_matching(G))
     """
+    require_matplotlib()
     run = Run()
     source = read_instance(G, run).source
     graph = source.graph

@@ -11,13 +11,18 @@ FAINT, MATCHED, TOP, RED = "#c4c9cf", "#2f6db3", "#e68a00", "#cf2f3a"
 OUTLINE, SHADED = "#444444", "#ffe2b0"
 
 
-def axes(ax: "Axes | None", zoom: float = 1.0) -> "Axes":
-    """The given or the current axes. A figure that has to be made is `zoom` times the usual."""
+def require_matplotlib() -> None:
     try:
-        from matplotlib import pyplot
+        import matplotlib  # noqa: F401
     except ImportError as error:
         raise missing_extra("Drawing", "matplotlib", "plot") from error
+
+
+def axes(ax: "Axes | None", zoom: float = 1.0) -> "Axes":
+    """The given or the current axes. A figure that has to be made is `zoom` times the usual."""
     if ax is None:
+        from matplotlib import pyplot
+
         if not pyplot.get_fignums():
             width, height = pyplot.rcParams["figure.figsize"]
             pyplot.figure(figsize=(zoom * width, zoom * height))

@@ -17,7 +17,17 @@ from ..read.source import Source
 from ..read.tables import Pairs, Points, Table
 from ..read.weights import MAXIMISE
 from . import layout
-from .canvas import FAINT, MATCHED, OUTLINE, RED, TOP, add_legend, add_lines, axes
+from .canvas import (
+    FAINT,
+    MATCHED,
+    OUTLINE,
+    RED,
+    TOP,
+    add_legend,
+    add_lines,
+    axes,
+    require_matplotlib,
+)
 from .edges import edge_numbers, excerpt, listed
 
 if TYPE_CHECKING:
@@ -110,6 +120,7 @@ def draw_matching(
     >>> G = nx.ladder_graph(5)
     >>> ax = nx_tkpm.draw_matching(G, nx_tkpm.top_k_perfect_matching(G, 2), k=2)
     """
+    require_matplotlib()
     ax, run, pairs = axes(ax), Run(), listed(M)
     shown = excerpt(G, pairs) if isinstance(G, Table | Points) else G
     if k is not None:
