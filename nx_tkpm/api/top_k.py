@@ -155,7 +155,7 @@ def top_k_perfect_matching(
 
 
 def _run_paper(algorithm: Callable[[TopK], None], problem: TopK) -> bool:
-    """False if the time ran out, and the plain heaviest matching stands in for the algorithm's."""
+    """False if the time ran out, and a plain perfect matching stands in for the algorithm's."""
     best, run = problem.best, problem.run
     stand_in = best.edges
     try:

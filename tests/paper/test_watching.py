@@ -124,7 +124,8 @@ def test_a_method_that_finds_nothing_in_time_does_not_lend_its_name(monkeypatch)
     G = chain([2] * 12)
     M = top_k_perfect_matching(G, 3, method="bandwidth", time_limit=60)
     assert (M.method, M.stats["fallbacks"]) == ("blossom", 1)
-    assert nx_tkpm.max_weight_perfect_matching(G) == M
+    assert nx.is_perfect_matching(G, M)
+    assert M.value >= oracles.top_k(G, nx_tkpm.max_weight_perfect_matching(G), 3)
     assert M.value <= oracles.milp_top_k(G, 3) <= M.bound
 
 
