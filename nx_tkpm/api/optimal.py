@@ -14,7 +14,7 @@ from ..core.matching import Matching
 from ..core.model import Model
 from ..core.run import Run
 from ..read.instance import Instance, Reading
-from ..read.rules import Quota, Quotas, read_capacities
+from ..read.rules import Quota, Quotas, read_capacities, within_degrees
 from ..read.weights import MAXIMISE, MINIMISE
 from ..search.diagnosis import Diagnosis
 from ..search.objectives import Goal, heaviest, with_most_pairs
@@ -205,10 +205,7 @@ class _Problem:
         least = most if size == "perfect" else least
         perfect = size == "perfect" and bool((most == 1).all())
         if most.max(initial=0) > 1 or size == "largest":
-            # A capacity costs no more than the degree. One place beyond keeps a demand unmet.
-            degrees = graph.degrees()
-            least = np.minimum(least, degrees + 1)
-            most = np.maximum(least, np.minimum(most, degrees))
+            least, most = within_degrees(least, most, graph.degrees())
         model = replace(Model.of(graph, instance.weights.scaled, least, most), multi=multi)
         if isinstance(size, int):
             model = model.with_range(0, size, size)

@@ -233,15 +233,10 @@ def _coordinates(given: Any) -> Cells:
 
 
 def _checked(table: Table, missing: Callable[..., Exception]) -> Table:
-    """`missing` gives the error for the pair of a NaN, unless the table is a vector."""
-    n, is_vector = len(table.nodes), table.values.ndim == 1
-
-    def on_nan(u: int, v: int) -> Exception:
-        return Cells(table.values).missing(u, v) if is_vector else missing(u, v)
-
-    table = surveyed(table, Run(), on_nan)
-    if table.extremes is None and n:
+    """`missing` gives the error for the pair of a NaN."""
+    table = surveyed(table, Run(), missing)
+    if table.extremes is None and table.nodes:
         graph, values = table.entries(Run())
         for edge in np.flatnonzero(is_missing(values))[:1]:
-            raise on_nan(int(graph.u[edge]), int(graph.v[edge]))
+            raise missing(int(graph.u[edge]), int(graph.v[edge]))
     return table

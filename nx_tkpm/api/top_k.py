@@ -110,10 +110,10 @@ def top_k_perfect_matching(
         raise ValueError(f'method="{method}" needs 0 {least} epsilon < 1, not {epsilon}')
     with Run(time_limit, progress) as run:
         instance = read_instance(G, run, weight, epsilon=epsilon)
-        if approximating:
-            _refuse_negative_weights(instance.without_dominated())
         if algorithm := _PAPER.get(method):
             instance = instance.without_dominated()
+        if approximating:
+            _refuse_negative_weights(instance)
         blowup = (
             read_blowup(instance, partition, ordering, run)
             if algorithm or partition is not None
@@ -219,7 +219,7 @@ def min_top_k_perfect_matching(
     Notes
     -----
     Takes polynomial time: at worst a few weighted matchings per distinct weight, and typically
-    about twenty in all.
+    a few dozen in all.
 
     Examples
     --------

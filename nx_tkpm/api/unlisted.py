@@ -11,6 +11,7 @@ from ..core.matching import Matching
 from ..core.run import Run
 from ..read.aligned import is_aligned
 from ..read.instance import Instance, no_perfect_matching
+from ..read.rules import within_degrees
 from ..read.tables import InPlace, Pairs
 from ..read.weights import Scaling, from_array
 from ..search.diagnosis import short_nodes
@@ -40,8 +41,7 @@ class UnlistedProblem:
         perfect = size == "perfect" and bool((most == 1).all())
         if perfect and (n % 2 if split is None else 2 * split != n):
             raise self._unbalanced()
-        least = np.minimum(most if size == "perfect" else least, degrees + 1)
-        most = np.maximum(least, np.minimum(most, degrees))
+        least, most = within_degrees(most if size == "perfect" else least, most, degrees)
         if size == "largest" and (full := self._saturated(least, most)) is not None:
             search = self._search(full, most)
             if (edges := search.at()) is not None:

@@ -40,7 +40,7 @@ class Graph:
         number = np.cumsum(nodes, dtype=np.int32) - np.int32(1)
         return Graph(int(nodes.sum()), number[self.u[edges]], number[self.v[edges]]), edges
 
-    def flags(self, nodes: list[int]) -> Mask:
+    def flags(self, nodes: list[int] | Nodes) -> Mask:
         chosen = np.zeros(self.n, bool)
         chosen[nodes] = True
         return chosen

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.graph import Graph, Nodes
 from ..core.run import Run
 from ..read.instance import read_instance
-from ..structure.ordering import narrow_ordering, places
+from ..structure.ordering import narrow_ordering, places, width
 from ..structure.prototype import Prototype
 from ..structure.twins import partition_labels, twin_labels
 from .canvas import FAINT, MATCHED, OUTLINE, SHADED, add_legend, add_lines, axes, require_matplotlib
@@ -130,7 +130,8 @@ def draw_blowup(
     blob, count = partition_labels(partition, twin_labels(graph, run), source.nodes)
     prototype = Prototype.of(graph, blob, count)
     bands, sizes = prototype.bands, prototype.sizes
-    place = places(narrow_ordering(bands, run))
+    order = narrow_ordering(bands, run)
+    place = places(order)
     if count and place[0] > place[-1]:  # its mirror image starts nearer the graph's first node
         place = count - 1 - place
     matched = graph.spanning(edge_numbers(listed(() if M is None else M), source))
@@ -138,10 +139,10 @@ def draw_blowup(
     loads = np.array([held[key] for key in bands.keys().tolist()], int)
 
     ax = axes(ax, zoom=float(np.clip(np.sqrt(count / 50), 1, 2)))  # 50 blobs fill the usual figure
-    width, height = (72 * pixels / ax.figure.dpi for pixels in (ax.bbox.width, ax.bbox.height))
-    grid = _Grid(count, int(abs(place[bands.u] - place[bands.v]).max(initial=0)), width, height)
+    across, down = (72 * pixels / ax.figure.dpi for pixels in (ax.bbox.width, ax.bbox.height))
+    grid = _Grid(count, width(bands, order), across, down)
     points, arcs = grid.points(place), grid.arcs(place[bands.u], place[bands.v])
-    ax.set(xlim=(0, width), ylim=(-height, 0))
+    ax.set(xlim=(0, across), ylim=(-down, 0))
 
     scale, curves = grid.unit / _WIDEST, np.stack([arcs.real, arcs.imag], axis=-1)
     thickness = (1.5 + 6 * loads / loads.max(initial=1)) * max(scale, 0.15)

@@ -281,6 +281,12 @@ def read_capacities(G: Any, source: Source, capacity: Any) -> tuple[Counts, Coun
     return bounds[:, 0], bounds[:, 1]
 
 
+def within_degrees(least: Counts, most: Counts, degrees: Counts) -> tuple[Counts, Counts]:
+    """Capacities that cost no more than the degrees. One place beyond keeps a demand unmet."""
+    least = np.minimum(least, degrees + 1)
+    return least, np.maximum(least, np.minimum(most, degrees))
+
+
 def _range(value: Any, what: Callable[[], str]) -> tuple[int, int]:
     pair = isinstance(value, Sequence | np.ndarray) and not isinstance(value, str | bytes)
     if pair and len(value) != 2:

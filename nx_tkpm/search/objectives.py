@@ -4,8 +4,6 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from .._kernel import Integers
 from ..core.blossom import top_sum
 from ..core.graph import Edges
@@ -40,11 +38,9 @@ def _has_unequal_sides(model: Model) -> bool:
     graph, most = model.graph, model.most
     if most.max(initial=0) <= 1:
         return False
-    first = np.zeros(graph.n, bool)
-    first[graph.u] = True
     return any(
         (side[graph.u] != side[graph.v]).all() and most[side].sum() != most[~side].sum()
-        for side in (first, most > 1)
+        for side in (graph.flags(graph.u), most > 1)
     )
 
 
