@@ -13,8 +13,10 @@ from ..core.graph import Edges
 from ..core.matching import Matching
 from ..core.model import Model
 from ..core.run import Run
+from ..read.capacities import read_capacities, within_degrees
 from ..read.instance import Instance, Reading
-from ..read.rules import Quota, Quotas, read_capacities, within_degrees
+from ..read.quotas import Quotas
+from ..read.rules import Quota
 from ..read.weights import MAXIMISE, MINIMISE
 from ..search.diagnosis import Diagnosis
 from ..search.objectives import Goal, heaviest, with_most_pairs

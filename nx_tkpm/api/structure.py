@@ -11,9 +11,10 @@ from ..core.arguments import natural_number
 from ..core.errors import a_few, warn
 from ..core.graph import Nodes
 from ..core.run import Run
-from ..read.aligned import labels_of
+from ..read.frames import as_list, is_series
 from ..read.instance import read, read_structure
-from ..read.matrices import diagonal, is_instance, is_matrix
+from ..read.labels import labels_beside, labels_of
+from ..read.matrices import diagonal, is_matrix
 from ..read.source import ATTRIBUTES
 from ..structure.ordering import width
 from ..structure.twins import partition_labels
@@ -199,7 +200,7 @@ def _loops(prototype: Any) -> dict[Any, list[Any]]:
 
 
 def _sizes(sizes: Any, blobs: Sequence[Any]) -> list[Any]:
-    if is_instance(sizes, "pandas", "Series") and labels_of(sizes.index) is not None:
+    if is_series(sizes) and labels_beside(blobs, labels_of(sizes.index), "`sizes`"):
         sizes = sizes.to_dict()
     if isinstance(sizes, Mapping):
         if missing := [blob for blob in blobs if blob not in sizes]:
@@ -208,22 +209,19 @@ def _sizes(sizes: Any, blobs: Sequence[Any]) -> list[Any]:
                 'attribute "size"'
             )
         return [sizes[blob] for blob in blobs]
-    listed = list(sizes) if isinstance(sizes, Iterable) else [sizes] * len(blobs)
+    listed = as_list(sizes) if isinstance(sizes, Iterable) else [sizes] * len(blobs)
     if len(listed) != len(blobs):
         raise ValueError(f"there are {len(listed)} sizes for {len(blobs)} blobs")
     return listed
 
 
 def _clique_flags(cliques: Any, blobs: Sequence[Any]) -> list[Any]:
-    if (
-        is_instance(cliques, "pandas", "Series")
-        and cliques.dtype == bool
-        and labels_of(cliques.index)
-    ):
+    flags = is_series(cliques) and cliques.dtype.kind == "b"
+    if flags and labels_beside(blobs, labels_of(cliques.index), "`cliques`"):
         cliques = cliques.to_dict()
     if not isinstance(cliques, Iterable):
         return [cliques] * len(blobs)
-    listed = list(cliques)
+    listed = as_list(cliques)
     if not isinstance(cliques, Mapping):
         # Zeros and ones are flags only where they cannot be a set of nodes.
         repeats = len(set(listed)) < len(listed) == len(blobs) and set(listed) <= {0, 1}
@@ -310,7 +308,7 @@ def bandwidth(
     if ordering is None:
         return width(structure.graph, structure.ordering("exact"))
     unused, order = {node: i for i, node in enumerate(structure.nodes)}, []
-    for node in ordering:
+    for node in as_list(ordering):
         if node not in unused:
             raise ValueError(f"the ordering holds {node!r} twice, or it is not a node of the graph")
         order.append(unused.pop(node))

@@ -1,18 +1,19 @@
 """Tables of weights and sets of points, as graphs."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import filterfalse
 from typing import Any
 
 import numpy as np
 
-from ..core.errors import a_few
 from ..core.run import Run
-from ..read.aligned import is_missing
-from ..read.arrays import Cells, two_sides, upper_triangle
+from ..read.arrays import Cells
+from ..read.axes import matching_coordinates, square_labels, warn_of_same_things
+from ..read.condensed import check_order, node_count
+from ..read.frames import has_index
+from ..read.labels import Side, two_sides
 from ..read.matrices import computed, is_matrix, rows_of, stored
+from ..read.numbers import is_missing
 from ..read.tables import Pairs, Points, SparseTable, Table, surveyed
 
 __all__ = ["from_bipartite", "from_pairwise", "from_points"]
@@ -24,6 +25,8 @@ _ALIASES = {
     **dict.fromkeys(("cblock", "cb", "c"), "cityblock"),
     **dict.fromkeys(("chebychev", "cheby", "cheb", "ch"), "chebyshev"),
 }
+_GAPS_IN_TABLES = "with fillna(inf) for the pairs that are forbidden when minimising"
+_GAPS_IN_POINTS = "and fill in or drop the coordinates that are unknown"
 
 
 def from_pairwise(D: Any) -> Pairs:
@@ -59,35 +62,26 @@ def from_pairwise(D: Any) -> Pairs:
     >>> M.edges, M.value
     (((0, 1), (2, 3)), 1)
     """
-    cells = Cells.of(D, "from_pairwise")
+    check_order(D, "from_pairwise's input")
+    cells = Cells.of(D, "from_pairwise", square=True)
     shape = cells.values.shape
     if len(shape) == 1:
-        n = (1 + math.isqrt(1 + 8 * shape[0])) // 2 if shape[0] else 0
-        if n * (n - 1) // 2 != shape[0]:
-            raise ValueError(f"a vector of {shape[0]:,} entries is not what pdist gives for any n")
-        cells = replace(cells, rows=None).numeric()
-        return _checked(Table(range(n), None, cells.values, cells.mask), cells.missing)
+        nodes: Sequence[Any] = range(node_count(shape[0]))
+        cells = replace(cells, rows=None).numeric(_GAPS_IN_TABLES)
+        table = Table(nodes, None, cells.values, cells.mask, indexes=(None,))
+        return _checked(table, cells.missing)
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(
             f"from_pairwise takes a square table, but this one has shape {shape}; use "
             "from_bipartite to pair its rows with its columns, or from_points for coordinates"
         )
-    n, labels = shape[0], cells.rows or cells.columns
-    if labels is not None:
-        rows, columns = (side or list(range(n)) for side in (cells.rows, cells.columns))
-        if set(rows) == set(columns):
-            cells, labels = replace(cells, columns=columns).with_columns(rows), rows
-        elif cells.rows and cells.columns:
-            stray = next(filterfalse(set(columns).__contains__, rows))
-            raise ValueError(
-                f"the row label {stray!r} is not among the column labels; use "
-                "from_bipartite if rows and columns are different things"
-            )
-        cells = replace(cells, rows=labels, columns=labels)
-    cells = cells.numeric(np.eye(n, dtype=bool) if cells.values.dtype == object else None)
-    upper = upper_triangle(cells)
+    cells, side = square_labels(cells)
+    diagonal = np.eye(shape[0], dtype=bool) if cells.values.dtype == object else None
+    cells = cells.numeric(_GAPS_IN_TABLES, diagonal)
+    upper = cells.upper_triangle()
     missing = cells.missing if upper is cells else lambda u, v: cells.missing(v, u)
-    return _checked(Table(labels or range(n), None, upper.values, upper.mask), missing)
+    table = Table(side.nodes, None, upper.values, upper.mask, indexes=(side.labels,))
+    return _checked(table, missing)
 
 
 def from_bipartite(C: Any) -> Pairs:
@@ -129,16 +123,20 @@ def from_bipartite(C: Any) -> Pairs:
             f"from_bipartite takes a table of rows and columns, not one of shape {shape}"
         )
     r, c = shape
-    nodes = two_sides(cells.rows, r, cells.columns, c)
+    first, second = two_sides(cells.rows, r, cells.column_nodes, c)
+    nodes, indexes = _joined(first, second), (first.labels, second.labels)
     if matrix is None:
-        cells = cells.numeric()
-        return _checked(
-            Table(nodes, r, cells.values, cells.mask), lambda u, v: cells.missing(u, v - r)
-        )
+        if cells.column_nodes is None:
+            indexes = first.labels, cells.columns
+        cells = cells.numeric(_GAPS_IN_TABLES)
+        table = Table(nodes, r, cells.values, cells.mask, indexes=indexes)
+        table = _checked(table, lambda u, v: cells.missing(u, v - r))
+        warn_of_same_things(cells)
+        return table
     starts, columns, values = stored(matrix)
     for entry in np.flatnonzero(values != values)[:1]:
         raise cells.missing(rows_of(starts)[entry], columns[entry])
-    return SparseTable(nodes, r, matrix)
+    return SparseTable(nodes, r, matrix, indexes=indexes)
 
 
 def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "euclidean") -> Pairs:
@@ -185,17 +183,22 @@ def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "eu
     first = _coordinates(X)
     r = len(first.values)
     if Y is None:
-        return Points(first.rows or range(r), None, (first.values,), metric)
-    second = _coordinates(Y)
-    if first.columns and second.columns and (odd := set(first.columns) ^ set(second.columns)):
-        raise ValueError(f"only one of X and Y has the column {a_few(sorted(odd, key=repr))}")
-    if first.values.shape[1] != second.values.shape[1] and r and len(second.values):
-        raise ValueError(
-            f"X has {first.values.shape[1]} coordinates, but Y has {second.values.shape[1]}"
-        )
-    second = second.with_columns(first.columns) if first.columns else second
-    nodes = two_sides(first.rows, r, second.rows, len(second.values))
-    return Points(nodes, r, (first.values, second.values), metric)
+        return Points(first.rows or range(r), None, (first.values,), metric, indexes=(first.rows,))
+    second = matching_coordinates(first, _coordinates(Y), has_index(X) and has_index(Y))
+    rows, columns = two_sides(first.rows, r, second.rows, len(second.values))
+    sides, indexes = (first.values, second.values), (rows.labels, columns.labels)
+    return Points(_joined(rows, columns), r, sides, metric, indexes=indexes)
+
+
+# Pickles of their results call the readers by these names.
+from_pairwise.__module__ = from_bipartite.__module__ = from_points.__module__ = "nx_tkpm"
+
+
+def _joined(first: Side, second: Side) -> Sequence[Any]:
+    r, c = len(first.nodes), len(second.nodes)
+    if (first.nodes, second.nodes) == (range(r), range(r, r + c)):
+        return range(r + c)
+    return [*first.nodes, *second.nodes]
 
 
 def _check_metric(metric: str) -> None:
@@ -221,12 +224,23 @@ def _coordinates(given: Any) -> Cells:
             values=cells.values[:, None],
             mask=None if cells.mask is None else cells.mask[:, None],
         )
-    cells = cells.numeric()
+    if len(cells.values) and not cells.values.shape[1]:
+        raise ValueError(
+            "the points have rows but no columns, and so no distances; if they come from a file, "
+            "read it with its separator, as in read_csv(..., sep=';')"
+        )
+    cells = cells.numeric(_GAPS_IN_POINTS)
     values = cells.values.astype(float) if cells.values.dtype == object else cells.values
     unknown = ~np.isfinite(values) if cells.mask is None else cells.mask | ~np.isfinite(values)
     if unknown.any():
+        row, column = np.argwhere(unknown)[0]
+        if unknown[:, column].all() and len(values) > 1:
+            raise ValueError(
+                f"the column {cells.label(1, column)!r} of the points has no finite number; "
+                "drop that column"
+            )
         raise ValueError(
-            f"the coordinate {cells.name(*np.argwhere(unknown)[0])} is NaN, infinite or masked; "
+            f"the coordinate {cells.name(row, column)} is NaN, infinite or masked; "
             "fill it in with fillna, or drop the point with dropna"
         )
     return replace(cells, values=values)

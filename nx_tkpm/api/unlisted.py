@@ -10,8 +10,8 @@ from ..core.graph import Counts, Edges, Graph
 from ..core.matching import Matching
 from ..core.run import Run
 from ..read.aligned import is_aligned
+from ..read.capacities import within_degrees
 from ..read.instance import Instance, no_perfect_matching
-from ..read.rules import within_degrees
 from ..read.tables import InPlace, Pairs
 from ..read.weights import Scaling, from_array
 from ..search.diagnosis import short_nodes

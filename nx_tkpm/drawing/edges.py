@@ -72,4 +72,5 @@ def excerpt(table: Table | Points, pairs: Listed) -> Pairs:
     )
     values = table.at(graph.u, graph.v)
     shown = ~np.ma.getmaskarray(values)
-    return _Excerpt(table.nodes, split, graph.spanning(shown), np.ma.getdata(values)[shown])
+    graph, values = graph.spanning(shown), np.ma.getdata(values)[shown]
+    return _Excerpt(table.nodes, split, graph, values, indexes=table.indexes)

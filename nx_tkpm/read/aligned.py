@@ -6,26 +6,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import a_few
+from ..core.errors import a_few, warn
 from ..core.graph import Counts, Graph
-from . import matrices
-from .matrices import is_instance, is_matrix
+from . import labels, matrices
+from .condensed import check_order, condensed_places
+from .frames import as_array, has_index, is_frame, is_vector
+from .labels import DEFAULT_INDEX, Labels, Side
+from .matrices import is_matrix
 from .source import Source
-
-
-def is_frame(value: Any) -> bool:
-    return is_instance(value, "pandas", "DataFrame")
-
-
-def labels_of(index: Any) -> list[Any] | None:
-    """The labels of a pandas index, or None for the default one."""
-    default = is_instance(index, "pandas", "RangeIndex") and (index.start, index.step) == (0, 1)
-    return None if default else list(index)
+from .triangles import Tile, lower_counts
 
 
 def is_aligned(value: Any) -> bool:
     """Whether this argument is a matrix, and neither a name nor a function."""
-    return isinstance(value, np.ndarray | list) or is_frame(value) or is_matrix(value)
+    if isinstance(value, str):
+        return False
+    dense = isinstance(value, np.ndarray | list) or is_frame(value) or is_vector(value)
+    return dense or is_matrix(value)
 
 
 def entries_at(source: Source, matrix: Any, what: str) -> NDArray[Any]:
@@ -33,32 +30,27 @@ def entries_at(source: Source, matrix: Any, what: str) -> NDArray[Any]:
 
     Its rows and columns are the nodes in the order of ``list(G)``, unless they are labelled.
     """
-    graph, split, (rows, columns) = source.graph, source.split, (None, None)
-    if matrices.is_graphblas_graph(matrix):
-        rows = columns = list(matrices.square(matrix)[1])
-    elif is_frame(matrix):
-        rows, columns, matrix = (
-            labels_of(matrix.index),
-            labels_of(matrix.columns),
-            matrix.to_numpy(),
-        )
-    matrix = matrices.computed(matrix) if is_matrix(matrix) else np.asanyarray(matrix)
-    nodes, n, shape = source.nodes, graph.n, tuple(matrix.shape)
+    what = f"the {what} matrix"
+    graph, split, n = source.graph, source.split, source.graph.n
+    rows, columns = _labels(matrix, source, what)
+    matrix = matrices.computed(matrix) if is_matrix(matrix) else _dense(matrix)
+    shape = tuple(matrix.shape)
 
     if split is not None and shape == (split, n - split):
-        i = _places(nodes[:split], rows, None, what)[graph.u]
-        j = _places(nodes[split:], columns, None, what)[graph.v - split]
+        first, second = source.sides()
+        i = _places(first, rows, None, what)[graph.u]
+        j = _places(second, columns, None, what)[graph.v - split]
         if not is_matrix(matrix):
             return matrix[i, j]  # type: ignore[no-any-return]
         starts, stored_columns, values = matrices.stored(matrix)
         keys = matrices.rows_of(starts).astype(np.int64) * n + stored_columns
         return _look_up(keys, values, i * n + j)
 
-    labelled = rows is not None and columns is not None and len(shape) == 2
-    if shape not in ((n, n), (n * (n - 1) // 2,)) and not labelled:
+    if shape not in ((n, n), (n * (n - 1) // 2,)) and not (rows and columns):
         sides = "" if split is None else f", {split} in rows and {n - split} in columns"
-        raise ValueError(f"the {what} matrix has shape {shape}, but there are {n} nodes{sides}")
-    row, column = (_places(nodes, labels, source.places, what) for labels in (rows, columns))
+        raise ValueError(f"{what} has shape {shape}, but there are {n} nodes{sides}")
+    row = _places(source.all_nodes(), rows, source.places, what)
+    column = row if columns == rows else _places(source.all_nodes(), columns, source.places, what)
     if is_matrix(matrix):
         _, own, values = matrices.read_entries(matrix)
         same = np.array_equal(own.u, row[graph.u]) and np.array_equal(own.v, row[graph.v])
@@ -69,69 +61,56 @@ def entries_at(source: Source, matrix: Any, what: str) -> NDArray[Any]:
     if matrix.ndim == 1:
         return matrix[condensed_places(n, row[u], row[v])]  # type: ignore[no-any-return]
     upper, lower = matrix[row[u], column[v]], matrix[row[v], column[u]]
-    if is_blank(lower) or is_blank(upper):
-        return upper if is_blank(lower) and not is_missing(upper).all() else lower  # type: ignore[no-any-return]
-    for e in np.flatnonzero(differ(upper, lower))[:1]:
-        raise matrices.disagreement(row[u[e]], column[v[e]], upper[e], lower[e])
-    return upper  # type: ignore[no-any-return]
+
+    def conflict(_: int, edge: int, above: Any, below: Any) -> Exception:
+        return matrices.disagreement(row[u[edge]], column[v[edge]], above, below)
+
+    tile = Tile(upper[np.newaxis], lower[np.newaxis])
+    return lower if lower_counts(lambda: [tile], conflict) else upper  # type: ignore[no-any-return]
 
 
-def condensed_places(n: int, i: Counts, j: Counts) -> Counts:
-    """Where the entries (i, j) with i < j stand in the vector that ``pdist`` gives."""
-    return i * (2 * n - i - 3) // 2 + j - 1
+def _labels(matrix: Any, source: Source, what: str) -> tuple[Labels, Labels]:
+    if matrices.is_graphblas_graph(matrix):
+        nodes = list(matrices.square(matrix)[1])
+        return nodes, nodes
+    if not is_frame(matrix):
+        check_order(matrix, what)
+        return None, None
+    if not has_index(matrix) and not source.sides()[-1].labels:
+        return None, None  # polars and pyarrow name every column, whether or not that means a node
+    return labels.row_labels(matrix), labels.column_labels(matrix)
 
 
-def is_missing(values: NDArray[Any]) -> NDArray[np.bool_]:
-    """Which entries are NaN, None or pandas' NA. Masked ones are not."""
-    if values.dtype != object:
-        return np.asarray(np.ma.filled(values != values, False))
-    data = np.ma.filled(values, 0)
-    flags = [x is None or is_instance(x, "pandas", "NAType") or x != x for x in data.flat]
-    return np.array(flags, bool).reshape(values.shape)
+def _dense(matrix: Any) -> NDArray[Any]:
+    values = as_array(matrix)
+    return np.ma.array(values, mask=matrix.mask) if np.ma.isMaskedArray(matrix) else values
 
 
-def is_blank(triangle: NDArray[Any]) -> bool:
-    """Whether it holds only zeros, or only NaN."""
-    missing = is_missing(triangle)
-    return bool(missing.all() or not (missing.any() or np.ma.filled(triangle != 0, True).any()))
+def _places(side: Side, given: Labels, in_order: Any, what: str) -> Counts:
+    """The row or column of each node. `in_order` is that of a matrix without labels, or None."""
+    nodes = side.nodes
+    if given == DEFAULT_INDEX and side.labels:
+        _warn_of_numbers_out_of_order(nodes, in_order, what)
+    if given:
+        given = labels.labels_beside(nodes, given, what)
+    if not given:
+        return np.arange(len(nodes)) if in_order is None else np.asarray(in_order)
+    labels.refuse_repeats(given, f"{what}'s label")
+    labels.warn_of_alignment_by_number(side, given, what)
+    places = labels.places_of(nodes, given)
+    if None in places:
+        places = labels.places_of_all(side.labels or nodes, given, what)
+    return np.array(places, np.int64)
 
 
-def differ(upper: NDArray[Any], lower: NDArray[Any]) -> NDArray[np.bool_]:
-    """Where two triangles differ by more than rounding: in the first two thirds of their digits."""
-    hidden = np.ma.getmaskarray(upper), np.ma.getmaskarray(lower)
-    known = ~(hidden[0] | hidden[1] | (is_missing(upper) & is_missing(lower)))
-    a, b = np.ma.getdata(upper), np.ma.getdata(lower)
-    different = known & (a != b)
-    if a.dtype.kind == "f" and different.any():
-        # Cancellation leaves errors that are small beside a typical entry, not beside their own.
-        # A penalty such as 1e30 is no typical entry: it is the same in both.
-        same = np.abs(a[known & ~different & (a != 0)]).min(initial=1)
-        a, b = a[different], b[different]
-        sizes = np.fmin(np.abs(a), np.abs(b))
-        with np.errstate(over="ignore", invalid="ignore"):
-            scale = np.maximum(
-                sizes,
-                max(
-                    np.sort(sizes)[(len(sizes) - 1) // 2],
-                    same if different.sum() < known.sum() else 0,
-                ),
-            )
-            close = np.abs(a - b) <= float(np.finfo(a.dtype).eps) ** (2 / 3) * scale
-        different[different] = ~(close & np.isfinite(scale))
-    return np.asarray(different | (hidden[0] != hidden[1]))
-
-
-def _places(nodes: Sequence[Any], labels: list[Any] | None, places: Any, what: str) -> Counts:
-    """The row or column of each node."""
-    if labels is None:
-        return np.arange(len(nodes)) if places is None else np.asarray(places)
-    place = {label: i for i, label in enumerate(labels)}
-    if len(place) < len(labels):
-        repeated = next(label for i, label in enumerate(labels) if place[label] != i)
-        raise ValueError(f"the {what} matrix has the label {repeated!r} twice")
-    if missing := [node for node in nodes if node not in place]:
-        raise ValueError(f"the {what} matrix is labelled, but has no label for {a_few(missing)}")
-    return np.array([place[node] for node in nodes], np.int64)
+def _warn_of_numbers_out_of_order(nodes: Sequence[Any], in_order: Any, what: str) -> None:
+    listed = nodes if in_order is None else [nodes[x] for x in np.argsort(in_order).tolist()]
+    if labels.is_shuffle(listed, range(len(nodes))):
+        warn(
+            f"{what} has pandas' default index, so it is read in the order of the nodes, which is "
+            f"{a_few(listed, 3)}. Pass its to_numpy() if that is meant, or name its index and its "
+            "columns with rename_axis if they hold the nodes"
+        )
 
 
 def _look_up(keys: Counts, values: NDArray[Any], wanted: Counts) -> NDArray[Any]:

@@ -1,19 +1,21 @@
-"""Checking the lists, arrays and DataFrames that hold tables and points."""
+"""Checking the lists, arrays and data frames that hold tables and points."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .aligned import differ, is_blank, is_frame, is_missing, labels_of
-from .matrices import disagreement, is_instance, is_matrix
-from .numbers import is_number
+from .columns import data_columns
+from .frames import as_array, is_frame
+from .labels import Labels, column_labels, refuse_repeats, row_labels
+from .matrices import disagreement, is_matrix
+from .numbers import EXACT_IN_FLOATS, is_missing, is_number
+from .triangles import lower_counts, tiles_of
 from .weights import NotANumber, packed
-
-_TILE = 256  # rows and columns; two such tiles of doubles fit in a core's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,69 +24,69 @@ class Cells:
 
     values: NDArray[Any]
     mask: NDArray[np.bool_] | None = None
-    rows: list[Any] | None = None
-    columns: list[Any] | None = None
+    rows: Labels = None
+    columns: Labels = None
 
     @classmethod
-    def of(cls, given: Any, function: str) -> "Cells":
+    def of(cls, given: Any, function: str, square: bool = False) -> "Cells":
         """It copies only what numpy cannot hold as it is."""
         if is_matrix(given):
             raise TypeError(
                 f"{function} takes a dense table; a sparse adjacency matrix is a graph as it is"
             )
-        cells = cls(np.zeros(0))
-        if is_frame(given) or is_instance(given, "pandas", "Series"):
-            columns = labels_of(given.columns) if is_frame(given) else None
-            cells = replace(cells, rows=labels_of(given.index), columns=columns)
-        for labels, side in ((cells.rows, "row"), (cells.columns, "column")):
-            _refuse_repeats(labels or [], side)
-        if np.ma.is_masked(given):
-            cells = replace(cells, mask=np.ma.getmaskarray(given))
+        rows, columns = None, None
+        if is_frame(given):
+            given, rows = data_columns(given, square)
+            columns = column_labels(given)
+        else:
+            rows = row_labels(given)
+        refuse_repeats(rows, "the row label")
+        refuse_repeats(columns, "the column label")
         try:
-            values = np.asarray(given)
+            values = as_array(given)
         except ValueError:
             raise ValueError(f"{function} takes a table whose rows are all of one length") from None
-        # One dtype for a list, or for mixed columns, may round integers or make numbers text.
-        mixed = not isinstance(given, np.ndarray) and not (
-            is_frame(given) and given.dtypes.nunique() < 2
-        )
-        if mixed and (
-            values.dtype.kind in "US" or (values.dtype.kind == "f" and _may_be_rounded(values))
-        ):
-            values = np.asarray(given.astype(object) if hasattr(given, "astype") else given, object)
+        if values.dtype.kind in "mM":
+            raise TypeError(
+                f"{function} takes numbers, not {values.dtype}; divide by a unit of time"
+            )
         if values.dtype.kind not in "biufO":
-            if values.dtype.kind in "mM":
-                raise TypeError(
-                    f"{function} takes numbers, not {values.dtype}; divide by a unit of time"
-                )
             values = values.astype(object)
-        native = values if values.dtype.isnative else values.astype(values.dtype.newbyteorder("="))
-        return replace(cells, values=native)
+        if not values.dtype.isnative:
+            values = values.astype(values.dtype.newbyteorder("="))
+        mask = np.ma.getmaskarray(given) if np.ma.is_masked(given) else None
+        return cls(values, mask, rows, columns)
+
+    @property
+    def column_nodes(self) -> Labels:
+        """The labels that name nodes. A frame without an index has both sides numbered."""
+        return None if self.rows is None else self.columns
+
+    def label(self, axis: int, place: int) -> Any:
+        labels = (self.rows, self.columns)[axis]
+        return labels[place] if labels else int(place)
 
     def name(self, *cell: int) -> str:
-        labels = zip((self.rows, self.columns), cell, strict=False)
-        return repr(tuple(int(i) if names is None else names[i] for names, i in labels))
+        return repr(tuple(self.label(axis, place) for axis, place in enumerate(cell)))
 
     def transposed(self) -> "Cells":
         return Cells(
             self.values.T, None if self.mask is None else self.mask.T, self.columns, self.rows
         )
 
-    def with_columns(self, labels: list[Any]) -> "Cells":
-        """The columns in this order. Their labels must be the same."""
-        if self.columns is None or self.columns == labels:
-            return replace(self, columns=labels)
-        place = {label: i for i, label in enumerate(self.columns)}
-        order = [place[label] for label in labels]
-        return Cells(
-            self.values[:, order],
-            None if self.mask is None else self.mask[:, order],
-            self.rows,
-            labels,
-        )
+    def with_columns(self, order: Sequence[int]) -> "Cells":
+        """The columns that stand at these places."""
+        if list(order) == list(range(len(order))):
+            return self
+        mask = None if self.mask is None else self.mask[:, order]
+        labels = [self.label(1, place) for place in order]
+        return Cells(self.values[:, order], mask, self.rows, labels)
 
-    def numeric(self, ignored: NDArray[np.bool_] | None = None) -> "Cells":
-        """Objects as numbers of one dtype, if one holds them exactly. A gap becomes NaN."""
+    def numeric(self, gap_advice: str, ignored: NDArray[np.bool_] | None = None) -> "Cells":
+        """Objects as numbers of one dtype, if one holds them exactly. A gap becomes NaN.
+
+        `gap_advice` says what to do about a gap that is spelt as text.
+        """
         if self.values.dtype != object:
             return self
         values = self.values.copy()
@@ -94,102 +96,61 @@ class Cells:
         values[is_missing(values)] = math.nan
         items = [x.item() if isinstance(x, np.generic) else x for x in values.flat]
         if not set(map(type, items)) <= {int, float}:
-            for place, item in enumerate(items):
-                if not is_number(item):
-                    cell = self.name(*map(int, np.unravel_index(place, values.shape)))
-                    raise TypeError(
-                        f"the entry {cell} is {item!r}, not a real number; convert the table to "
-                        "numbers, with fillna(inf) for the pairs that are forbidden when minimising"
-                    )
+            if wrong := [place for place, item in enumerate(items) if not is_number(item)]:
+                raise self._no_number(items, wrong, gap_advice)
         elif any(type(x) is float for x in items) and all(
-            type(x) is float or abs(x) <= 2**53 for x in items
+            type(x) is float or abs(x) <= EXACT_IN_FLOATS for x in items
         ):
             items = list(map(float, items))
         array = packed(items)
         array = np.fromiter(array, object, len(array)) if isinstance(array, list) else array
         return replace(self, values=array.reshape(values.shape))
 
+    def _no_number(self, items: list[Any], wrong: list[int], gap_advice: str) -> TypeError:
+        # One word makes text of a whole column of a CSV file, and it is the one to name.
+        place = next((place for place in wrong if not _spells_a_number(items[place])), wrong[0])
+        cell = np.unravel_index(place, self.values.shape)
+        advice = f"convert the table to numbers, {gap_advice}"
+        if self.columns and len(cell) == 2:
+            advice += (
+                f". If the column {self.label(1, int(cell[1]))!r} holds labels, move it to the "
+                "index or drop it; if it holds numbers, read_csv has decimal, thousands and "
+                "na_values for their spelling"
+            )
+        name = self.name(*map(int, cell))
+        return TypeError(f"the entry {name} is {items[place]!r}, not a real number; {advice}")
+
     def missing(self, *cell: int) -> NotANumber:
         return NotANumber(
             f"the entry {self.name(*cell)} is NaN or missing; to forbid that pair, mask it, or use "
-            "fillna(inf) when minimising and fillna(-inf) when maximising"
+            f"fillna(inf) when minimising and fillna(-inf) when maximising{self._if_empty(*cell)}"
         )
 
-    def masked(self, rows: slice = slice(None), columns: slice = slice(None)) -> NDArray[Any]:
-        values = self.values[rows, columns]
-        return values if self.mask is None else np.ma.array(values, mask=self.mask[rows, columns])
+    def _if_empty(self, *cell: int) -> str:
+        if self.values.ndim != 2 or len(cell) != 2:
+            return ""
+        if is_missing(self.values[cell[0]]).all():
+            return '. Its whole row is empty, and dropna(how="all") drops such rows'
+        if is_missing(self.values[:, cell[1]]).all():
+            return '. Its whole column is empty, and dropna(axis=1, how="all") drops such columns'
+        return ""
 
+    def upper_triangle(self) -> "Cells":
+        """The square table, or its transpose, so that the upper triangle is the one that counts."""
 
-def _may_be_rounded(values: NDArray[Any]) -> bool:
-    return bool(((np.abs(values) >= 2**53) & np.isfinite(values)).any())
-
-
-def _refuse_repeats(labels: Sequence[Any], side: str) -> None:
-    place = {label: i for i, label in enumerate(labels)}
-    if len(place) < len(labels):
-        repeated = next(label for i, label in enumerate(labels) if place[label] != i)
-        raise ValueError(f"the {side} label {repeated!r} is repeated, but each node needs its own")
-
-
-def two_sides(rows: list[Any] | None, r: int, columns: list[Any] | None, c: int) -> Sequence[Any]:
-    """The nodes of both sides. Those without labels are numbered as in networkx."""
-    if rows is None and columns is None:
-        return range(r + c)
-    first, second = (
-        range(r) if rows is None else rows,
-        range(r, r + c) if columns is None else columns,
-    )
-    known = set(first)
-    for label in second:
-        if label in known:
-            raise ValueError(
-                f"{label!r} names a node on both sides (one without labels is numbered "
-                f"{'from 0' if rows is None else f'from {r}'}); rename one side, "
-                "or use from_pairwise or one set of points if they are the same things"
-            )
-    return [*first, *second]
-
-
-def _tiles(cells: Cells) -> Iterator[tuple[int, int, NDArray[Any], NDArray[Any], Any]]:
-    """For each tile above the diagonal: its corner, it and its mirror, and the cells to read."""
-    n = len(cells.values)
-    for i in range(0, n, _TILE):
-        for j in range(i, n, _TILE):
-            rows, columns = slice(i, i + _TILE), slice(j, j + _TILE)
-            upper, lower = cells.masked(rows, columns), cells.masked(columns, rows).T
-            yield i, j, upper, lower, ~np.tri(len(upper), dtype=bool) if i == j else ...
-
-
-def upper_triangle(cells: Cells) -> Cells:
-    """The square table, or its transpose, so that the upper triangle is the one that counts."""
-
-    def is_all(side: int, missing: bool) -> bool:
-        parts = ((upper, lower)[side][at] for _, _, upper, lower, at in _tiles(cells))
-        return all(
-            is_blank(part) and (not part.size or is_missing(part).any() == missing)
-            for part in parts
-        )
-
-    if is_all(1, True):
-        return cells
-    if is_all(0, True):
-        return cells.transposed()
-    if is_all(1, False):
-        return cells
-    if is_all(0, False):
-        return cells.transposed()
-    for i, j, upper, lower, wanted in _tiles(cells):
-        if cells.mask is None and np.array_equal(upper, lower):
-            continue
-        different = np.zeros(upper.shape, bool)
-        different[wanted] = differ(upper[wanted], lower[wanted])
-        for a, b in np.argwhere(different)[:1].tolist():
-            u, v = i + a, j + b
-            for cell, value in (((u, v), upper[a, b]), ((v, u), lower[a, b])):
+        def conflict(u: int, v: int, upper: Any, lower: Any) -> Exception:
+            for cell, value in (((u, v), upper), ((v, u), lower)):
                 if value is not np.ma.masked and value != value:
-                    raise cells.missing(*cell)
-            names = (repr(x if cells.rows is None else cells.rows[x]) for x in (u, v))
-            raise disagreement(
-                *names, *("masked" if x is np.ma.masked else x for x in (upper[a, b], lower[a, b]))
-            )
-    return cells
+                    return self.missing(*cell)
+            return disagreement(repr(self.label(0, u)), repr(self.label(0, v)), upper, lower)
+
+        tiles = partial(tiles_of, self.values, self.mask)
+        return self.transposed() if lower_counts(tiles, conflict) else self
+
+
+def _spells_a_number(item: Any) -> bool:
+    try:
+        float(item)
+    except (TypeError, ValueError):
+        return False
+    return True

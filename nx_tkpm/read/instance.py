@@ -9,19 +9,22 @@ import networkx as nx
 import numpy as np
 
 from .._kernel import Solver
-from ..core.errors import NoPerfectMatching, a_few, plural
+from ..core.errors import NoPerfectMatching, a_few, plural, warn
 from ..core.graph import Edges, Graph, Mask, firsts
 from ..core.matching import Matching
 from ..core.run import Run
 from . import slips
-from .aligned import entries_at, is_aligned, is_frame
+from .aligned import entries_at, is_aligned
 from .colors import red_edges, red_entries
+from .frames import is_frame
 from .graphs import read_networkx
 from .matrices import is_matrix, read_matrix, read_pattern
-from .numbers import to_float
+from .numbers import is_infinite, to_float
 from .source import ATTRIBUTES, Request, Source
 from .tables import Pairs
 from .weights import MAXIMISE, Scaling, Values, Weights, from_array, packed
+
+_ENTRIES = Request("weight")  # of a table or a matrix, as they are
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +120,12 @@ def no_perfect_matching(nodes: Sequence[Any], labels: Any, parts: Any) -> NoPerf
     return NoPerfectMatching(f"the graph has no perfect matching: {reason}. {way_out}", barrier)
 
 
-def read(G: Any, requests: list[Request], run: Run) -> Source:
+def read(G: Any, requests: list[Request], run: Run, weighed: bool = False) -> Source:
+    """`weighed` says that the caller will take the weights from the graph's own values."""
     if isinstance(G, nx.Graph):
         return read_networkx(G, requests, run)
     if isinstance(G, Pairs):
-        return G.read(requests, run)
+        return G.read(requests, run, weighed)
     if is_matrix(G):
         return read_matrix(G, requests)
     kind = type(G).__name__
@@ -156,15 +160,19 @@ class Reading:
             for request in wanted
             if not is_aligned(request.key)
         ]
+        if not isinstance(G, nx.Graph):
+            self._requests.append(_ENTRIES)
         self._requests = list(dict.fromkeys(self._requests))
-        self.source = read(G, self._requests, run)
+        self._weighed = weight is not None and not is_aligned(weight)
+        self.source = read(G, self._requests, run, self._weighed)
 
     @cached_property
     def attributes(self) -> list[Any]:
         """Each edge's dict. It may take a second pass, so this is for slips and errors."""
         if ATTRIBUTES in self._requests:
             return self.column(ATTRIBUTES)[0]  # type: ignore[no-any-return]
-        return read(self.G, [ATTRIBUTES], self.run).columns[0][0]  # type: ignore[no-any-return]
+        source = read(self.G, [ATTRIBUTES], self.run, self._weighed)
+        return source.columns[0][0]  # type: ignore[no-any-return]
 
     def column(self, request: Request) -> tuple[Any, int]:
         return self.source.columns[self._requests.index(request)]
@@ -188,6 +196,25 @@ class Reading:
 
     def weights(self, sense: int) -> Values:
         """Hidden edges get the infinity that forbids them."""
+        values = self._weights(sense)
+        replaced = callable(self.weight) or (is_matrix(self.G) and not self._weighed)
+        if replaced and not isinstance(self.G, nx.Graph):
+            self._warn_of_lost_infinities(values)
+        return values
+
+    def _warn_of_lost_infinities(self, weights: Values) -> None:
+        """An infinite entry is mostly meant to forbid, but may be a number like any other here."""
+        entries = self.column(_ENTRIES)[0]
+        for edge in np.flatnonzero(is_infinite(entries)).tolist():
+            if weights[edge] not in (np.inf, -np.inf):
+                warn(
+                    f"the entry {self.source.name_edge(edge)} is {entries[edge]}, but `weight` "
+                    f"makes it {weights[edge]}, so the pair is allowed. To forbid it, have a "
+                    "weight function return None, or mask or remove the entry"
+                )
+                return
+
+    def _weights(self, sense: int) -> Values:
         weight, m = self.weight, self.source.graph.m
         if weight is None:
             return np.ones(m, np.int64)

@@ -9,17 +9,10 @@ from numpy.typing import NDArray
 
 from .._kernel import read_csr
 from ..core.graph import Graph
+from .frames import is_instance
 from .graphs import refuse_if_directed
 from .source import Request, Source
 from .weights import from_array
-
-
-def is_instance(value: Any, module: str, name: str | None = None) -> bool:
-    """Like isinstance, without importing the library. Without a name, any class of it will do."""
-    return any(
-        name in (None, base.__name__) and base.__module__.partition(".")[0] == module
-        for base in type(value).__mro__
-    )
 
 
 def is_graphblas_graph(G: Any) -> bool:
@@ -117,6 +110,7 @@ def read_entries(G: Any) -> tuple[Sequence[Any], Graph, NDArray[Any]]:
 
 
 def disagreement(i: Any, j: Any, upper: Any, lower: Any) -> ValueError:
+    upper, lower = ("masked" if x is np.ma.masked else x for x in (upper, lower))
     return ValueError(
         f"the triangles of the matrix disagree: entry ({i}, {j}) is {upper}, but entry ({j}, {i}) "
         f"is {lower}; make it symmetric, or pass one triangle. If its rows and its columns are "

@@ -4,14 +4,17 @@ import decimal
 import math
 import numbers
 import operator
+import sys
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 # A number with an exponent past this is refused before its digits are written out.
 _LARGEST_EXPONENT = 10**5
 IRRATIONAL_BITS = 190  # that an Approximate gets right; it is evaluated to 200
+EXACT_IN_FLOATS = 2**53  # a double holds every integer up to this
 
 
 class Approximate(Fraction):
@@ -121,6 +124,28 @@ def is_number(value: Any) -> bool:
     except OverflowError:
         pass
     return True
+
+
+def is_whole(value: Any) -> bool:
+    """Whether it is an integer, also as the float that a column with a gap makes of one."""
+    if isinstance(value, float | np.floating):
+        return float(value).is_integer()
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
+def is_missing(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which entries are NaN, None or pandas' NA. Masked ones are not."""
+    if values.dtype != object:
+        return np.asarray(np.ma.filled(values != values, False))
+    absent = getattr(sys.modules.get("pandas"), "NA", None)
+    flags = [x is None or x is absent or x != x for x in np.ma.filled(values, 0).flat]
+    return np.array(flags, bool).reshape(values.shape)
+
+
+def is_infinite(values: NDArray[Any]) -> NDArray[np.bool_]:
+    if values.dtype != object:
+        return np.asarray(np.isinf(values))
+    return np.asarray((values == math.inf) | (values == -math.inf))
 
 
 def total(values: list[Any]) -> Any:

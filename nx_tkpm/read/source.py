@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.graph import Edges, Graph, Mask
 from ..core.run import Run
+from .labels import Labels, Side
 
 
 class Request(NamedTuple):
@@ -32,6 +33,21 @@ class Source:
     # By node: its place in ``list(G)``, which is what positional arguments mean; None if the same.
     places: Edges | None = None
     split: int | None = None  # of a table with two sides: the number of its rows
+    indexes: tuple[Labels, ...] = ()  # of a table or points: the caller's labels of each side
+
+    def sides(self) -> list[Side]:
+        """The rows and the columns of a table with two sides, or else all the nodes as one."""
+        nodes, split = self.nodes, self.split
+        parts = [nodes] if split is None else [nodes[:split], nodes[split:]]
+        indexes = self.indexes or [None if isinstance(part, range) else part for part in parts]
+        return list(map(Side, parts, indexes))
+
+    def all_nodes(self) -> Side:
+        """They count as labelled if either side has an index."""
+        sides = self.sides()
+        if len(sides) == 1:
+            return sides[0]
+        return Side(self.nodes, None if all(side.labels is None for side in sides) else self.nodes)
 
     def spanning(self, edges: Edges | Mask) -> "Source":
         """Without the other edges, and without the columns."""

@@ -1,22 +1,29 @@
 """Tables and points as graphs. They hold the caller's array, and list edges only on demand."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+import nx_tkpm
 
 from .. import _kernel
 from ..core.errors import too_much_work
 from ..core.graph import Graph, Nodes
 from ..core.run import Run
 from ..core.threads import thread_count
-from .aligned import condensed_places
+from .by_node import side_values
+from .condensed import condensed_places
+from .labels import Labels, Side
 from .matrices import columns_of, rows_of, stored
+from .numbers import is_infinite
 from .source import Request, Source
 from .weights import MINIMISE, NotANumber, refusal
+from .whitening import is_mahalanobis, whitened_if_singular
 
 MEMORY_LIMIT = 2**32  # bytes, for a list of all pairs or a table of all distances
 _LISTED_BYTES = 64  # for each pair: its ends, its weight in several forms, and masks
@@ -40,10 +47,15 @@ class InPlace:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pairs(ABC):
-    """A graph that `from_pairwise`, `from_bipartite` or `from_points` made."""
+    """A graph that `from_pairwise`, `from_bipartite` or `from_points` made.
+
+    Pickles of release 0.2.0 name the subclasses in this module and hold their fields, but no
+    `indexes`. Later ones call the public reader again, and then restore the labels.
+    """
 
     nodes: Sequence[Any]
     split: int | None  # with two sides: the number of nodes on the first
+    indexes: tuple[Labels, ...] = field(default=(), kw_only=True)  # as in `Source`
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -52,6 +64,61 @@ class Pairs(ABC):
         n, split = len(self.nodes), self.split
         size = f"{n:,}" if split is None else f"{split:,} by {n - split:,}"
         return f"<{type(self).__name__} of {size} nodes>"
+
+    @cached_property
+    def rows(self) -> list[Any]:
+        """The nodes of the first side, in order."""
+        return list(self._two_sides("rows")[0].nodes)
+
+    @cached_property
+    def columns(self) -> list[Any]:
+        """The nodes of the second side, in order."""
+        return list(self._two_sides("columns")[1].nodes)
+
+    def by_side(self, rows: Any, columns: Any) -> dict[Any, Any]:
+        """Give a mapping by node, for `capacity` or for groups.
+
+        Each side takes one value for all (a tuple is one value), a sequence in order, or a Series:
+        by label if that side has labels, and else in order.
+        """
+        first, second = self._two_sides("by_side")
+        values = side_values(first, rows, "rows") + side_values(second, columns, "columns")
+        return dict(zip(self.nodes, values, strict=True))
+
+    def positions(self, M: Iterable[tuple[Any, Any]]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Give the row and the column of each pair, counted from 0 and sorted by row.
+
+        They are two arrays, as ``scipy.optimize.linear_sum_assignment`` gives them.
+        """
+        row, column = (
+            {node: place for place, node in enumerate(side.nodes)}
+            for side in self._two_sides("positions")
+        )
+        cells = []
+        for u, v in M:
+            a, b = (u, v) if u in row else (v, u)
+            if a not in row or b not in column:
+                raise ValueError(f"the matching holds {(u, v)!r}, which is not a row and a column")
+            cells.append((row[a], column[b]))
+        i, j = np.array(sorted(cells), np.intp).reshape(-1, 2).T.copy()
+        return i, j
+
+    def _two_sides(self, name: str) -> list[Side]:
+        if self.split is None:
+            raise TypeError(
+                f"`{name}` needs two sides, as from_bipartite(C) and from_points(X, Y) have them; "
+                "here any two nodes may be paired"
+            )
+        return self.bare().sides()
+
+    def _labelling(self) -> dict[str, Any]:
+        """What a pickle holds beside the arrays."""
+        return {"nodes": self.nodes, "indexes": self.indexes}
+
+    @property
+    def has_pairs(self) -> bool:
+        """Whether its shape allows a pair."""
+        return len(self) > 1 and self.split not in (0, len(self))
 
     @property
     def count(self) -> int:
@@ -62,9 +129,10 @@ class Pairs(ABC):
     def bare(self, graph: Graph | None = None) -> Source:
         """The nodes, with only these edges."""
         graph = graph or Graph.from_ends(len(self.nodes), [], [])
-        return Source(self.nodes, graph, [], split=self.split)
+        return Source(self.nodes, graph, [], split=self.split, indexes=self.indexes)
 
-    def read(self, requests: list[Request], run: Run) -> Source:
+    def read(self, requests: list[Request], run: Run, weighed: bool) -> Source:
+        """An infinite entry is no edge. If the entries are `weighed`, that is left to them."""
         size = _LISTED_BYTES + _ATTRIBUTE_BYTES * any(request.key is ... for request in requests)
         way_out = (
             "Sums of weights, with any size and capacities, need no such list; "
@@ -72,7 +140,9 @@ class Pairs(ABC):
         )
         _check_memory(f"listing {self.count:,} pairs", self.count * size, way_out)
         graph, values = self.entries(run)
-        return Source(self.nodes, graph, columns_of(values, requests), split=self.split)
+        if not weighed and (forbidden := is_infinite(values)).any():
+            graph, values = graph.spanning(~forbidden), values[~forbidden]
+        return replace(self.bare(graph), columns=columns_of(values, requests))
 
     def all_pairs(self) -> Graph:
         """Row by row, as in ``ravel`` and ``pdist``."""
@@ -100,6 +170,11 @@ class Table(Pairs):
     mask: NDArray[np.bool_] | None = None
     # What `survey` found: the largest finite magnitude, and a pair of +inf and one of -inf.
     extremes: tuple[float, tuple[int, int] | None, tuple[int, int] | None] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        reader = nx_tkpm.from_pairwise if self.split is None else nx_tkpm.from_bipartite
+        table = self.values if self.mask is None else np.ma.array(self.values, mask=self.mask)
+        return reader, (table,), self._labelling()
 
     def kernel_source(self, negate: bool) -> _kernel.Source | None:
         """None if the kernel cannot read the dtype."""
@@ -148,6 +223,9 @@ class Table(Pairs):
 class SparseTable(Pairs):
     matrix: Any
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return nx_tkpm.from_bipartite, (self.matrix,), self._labelling()
+
     @property
     def count(self) -> int:
         return 0  # its pairs are listed already
@@ -164,6 +242,9 @@ class Points(Pairs):
     sides: tuple[NDArray[Any], ...]  # one array of rows, or two
     metric: Any
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return nx_tkpm.from_points, self.sides, self._labelling() | {"metric": self.metric}
+
     def coordinates(self) -> NDArray[np.float64]:
         rows = self.sides[0] if len(self.sides) == 1 else np.concatenate(self.sides, dtype=float)
         return np.ascontiguousarray(rows, np.float64)
@@ -179,7 +260,14 @@ class Points(Pairs):
         if not self.count:
             return Table(self.nodes, self.split, np.zeros(0))
         distances: Any = pdist if len(self.sides) == 1 else cdist
-        values = distances(*self.sides, self.metric)
+        sides, metric = self.sides, self.metric
+        if (
+            is_mahalanobis(metric)
+            and (rows := whitened_if_singular(self.coordinates())) is not None
+        ):
+            sides = (rows,) if self.split is None else (rows[: self.split], rows[self.split :])
+            metric = "euclidean"
+        values = distances(*sides, metric)
 
         def undefined(u: int, v: int) -> Exception:
             return NotANumber(

@@ -1,0 +1,82 @@
+"""Comparing the labels of two axes: the rows and columns of a table, or two sets' coordinates."""
+
+from dataclasses import replace
+
+from ..core.errors import a_few, warn
+from .arrays import Cells
+from .labels import Side, is_shuffle, labels_beside, places_of
+
+
+def square_labels(cells: Cells) -> tuple[Cells, Side]:
+    """The table with its columns in the order of its rows, and its nodes."""
+    numbers = range(len(cells.values))
+    rows, columns = cells.rows, cells.column_nodes
+    if not rows and not columns:
+        return cells, Side(numbers, cells.columns or rows)
+    if rows and columns:
+        rows = labels_beside(columns, rows, "the table's index")
+    if rows and columns:
+        columns = labels_beside(rows, columns, "the table's header")
+    if rows and columns:
+        order = places_of(rows, columns)
+        if None in order:
+            raise ValueError(
+                f"the row label {rows[order.index(None)]!r} is not among the column labels; use "
+                "from_bipartite if rows and columns are different things"
+            )
+        cells = cells.with_columns(order)
+    elif set(rows or columns or ()) == set(numbers):  # the other axis has the same as its default
+        cells = cells.with_columns(places_of(rows or numbers, columns or numbers))
+        rows = rows or numbers
+    nodes = rows or columns or numbers
+    return replace(cells, rows=nodes, columns=nodes), Side(nodes, nodes)
+
+
+def warn_of_same_things(cells: Cells) -> None:
+    """A file gives the same ids as numbers down and as text across, which look like two sides."""
+    r, c = cells.values.shape
+    if not cells.columns or min(r, c) < 2:
+        return
+    # Workers and jobs may both be numbered from 1. Unless they are labelled so and equally many,
+    # it takes a zero wherever the two meet; so the first line of the shorter side holds one.
+    needs_zeros = r != c or not cells.rows
+    if needs_zeros and (cells.values[0] if r <= c else cells.values[:, 0]).all():
+        return
+    rows = cells.rows or range(r)
+    if r <= c:
+        i, j = list(range(r)), places_of(rows, cells.columns)
+    else:
+        i, j = places_of(cells.columns, rows), list(range(c))
+    if None not in i and None not in j and not (needs_zeros and cells.values[i, j].any()):
+        warn(
+            f"the rows and the columns seem to be the same things, such as {rows[i[0]]!r} and "
+            f"{cells.columns[j[0]]!r}, so each may be paired with itself. Use from_pairwise if "
+            'they are; if not, label them apart, as add_prefix("job ") does'
+        )
+
+
+def matching_coordinates(X: Cells, Y: Cells, both_pandas: bool) -> Cells:
+    """Y, with its columns in the order of those of X."""
+    width, names, others = X.values.shape[1], X.columns, Y.columns
+    named = all(labels and not isinstance(labels, range) for labels in (names, others))
+    if names and others and named:
+        order = places_of(names, others)
+        if None not in order and len(names) == len(others):
+            return Y.with_columns(order)
+        odd = [name for name, place in zip(names, order, strict=True) if place is None]
+        odd += [others[place] for place in sorted(set(range(len(others))) - set(order))]
+        fact = f"only one of X and Y has the column {a_few(odd)}"
+        in_order = all(place in (None, i) for i, place in enumerate(order))
+        # polars and pyarrow have no columns without names, so these may mean nothing.
+        if both_pandas or len(names) != len(others) or not in_order:
+            raise ValueError(fact)
+        warn(f"{fact}, so the columns are taken in order. Give them the same names")
+    elif both_pandas and any(is_shuffle(labels or (), range(width)) for labels in (names, others)):
+        warn(
+            "the columns of X and Y have the same numbers in another order, but those of one look "
+            "like pandas' default, so they are taken in order. Pass arrays if that is meant, or "
+            "sort the columns"
+        )
+    if width != Y.values.shape[1] and len(X.values) and len(Y.values):
+        raise ValueError(f"X has {width} coordinates, but Y has {Y.values.shape[1]}")
+    return Y

@@ -1,0 +1,106 @@
+"""The data frames and columns of pandas, polars and pyarrow, none of which is imported here.
+
+Only pandas has an index. The other two have names for their columns, and none for their rows.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .numbers import EXACT_IN_FLOATS
+
+_FRAMES = {
+    ("pandas", "DataFrame"),
+    ("polars", "DataFrame"),
+    ("pyarrow", "Table"),
+    ("pyarrow", "RecordBatch"),
+}
+_VECTORS = {
+    ("pandas", "Series"),
+    ("pandas", "Index"),
+    ("pandas", "ExtensionArray"),
+    ("polars", "Series"),
+    ("pyarrow", "Array"),
+    ("pyarrow", "ChunkedArray"),
+}
+
+
+def is_instance(value: Any, module: str, name: str | None = None) -> bool:
+    """Like isinstance, without importing the library. Without a name, any class of it will do."""
+    return any(
+        name in (None, base.__name__) and base.__module__.partition(".")[0] == module
+        for base in type(value).__mro__
+    )
+
+
+def _classes(value: Any) -> set[tuple[str, str]]:
+    return {(base.__module__.partition(".")[0], base.__name__) for base in type(value).__mro__}
+
+
+def is_frame(value: Any) -> bool:
+    return not _FRAMES.isdisjoint(_classes(value))
+
+
+def is_vector(value: Any) -> bool:
+    """Whether it is one column, of any of the libraries."""
+    return not _VECTORS.isdisjoint(_classes(value))
+
+
+def has_index(value: Any) -> bool:
+    return is_series(value) or is_instance(value, "pandas", "DataFrame")
+
+
+def is_series(value: Any) -> bool:
+    """Whether it is a column with an index."""
+    return is_instance(value, "pandas", "Series")
+
+
+def as_list(values: Iterable[Any]) -> list[Any]:
+    """The items as Python's own values, where a library wraps them in types of its own."""
+    for method in ("to_pylist", "to_list", "tolist"):  # of pyarrow, polars, and numpy or pandas
+        if hasattr(values, method):
+            return list(getattr(values, method)())
+    return list(values)
+
+
+def headers(frame: Any) -> list[Any]:
+    return as_list(frame.column_names if is_instance(frame, "pyarrow") else frame.columns)
+
+
+def column(frame: Any, place: int) -> list[Any]:
+    if is_instance(frame, "pyarrow"):
+        return as_list(frame.column(place))
+    return as_list(frame.iloc[:, place] if has_index(frame) else frame.to_series(place))
+
+
+def without_columns(frame: Any, places: Sequence[int]) -> Any:
+    if not places:
+        return frame
+    kept = np.delete(np.arange(frame.shape[1]), places).tolist()
+    if is_instance(frame, "pyarrow"):
+        return frame.select(kept)
+    return frame.iloc[:, kept] if has_index(frame) else frame[:, kept]
+
+
+def as_array(given: Any) -> NDArray[Any]:
+    """The entries, unchanged and without any mask. It copies only what numpy cannot hold as it is.
+
+    One dtype for a list, or for mixed columns, may round integers or make numbers text.
+    """
+    values = np.asarray(given)
+    if isinstance(given, np.ndarray) or values.dtype.kind not in "USf":
+        return values
+    if is_instance(given, "pandas", "DataFrame") and given.dtypes.nunique() < 2:
+        return values
+    if values.dtype.kind == "f" and not _may_be_rounded(values):
+        return values
+    if is_frame(given):
+        return np.array([column(given, place) for place in range(given.shape[1])], object).T
+    return np.array(as_list(given) if is_vector(given) else given, object)
+
+
+def _may_be_rounded(values: NDArray[Any]) -> bool:
+    large = np.abs(values) >= np.float64(EXACT_IN_FLOATS)
+    return bool((large & np.isfinite(values)).any())
