@@ -7,6 +7,7 @@ import numpy as np
 from ..core.errors import a_few
 from ..core.run import Run
 from ..paper.blowup import Blowup
+from ..read.frames import as_list, is_vector
 from ..read.instance import Instance
 from ..structure.twins import partition_labels, twin_labels
 
@@ -18,12 +19,14 @@ def check_no_ordering(method: str, ordering: Any) -> None:
 
 def read_blowup(instance: Instance, partition: Any, ordering: Any, run: Run) -> Blowup:
     graph, nodes = instance.graph, instance.nodes
+    if partition is not None:
+        partition = [as_list(part) if is_vector(part) else part for part in as_list(partition)]
     blob, count = partition_labels(partition, twin_labels(graph, run), nodes)
     if ordering is None:
         return Blowup(graph, blob, count)
     unused = dict(zip(nodes, blob.tolist(), strict=True))
     order: dict[int, Any] = {}
-    for node in ordering:
+    for node in as_list(ordering):
         if node not in unused:
             raise ValueError(f"the ordering holds {node!r} twice, or it is not a node of the graph")
         order[unused.pop(node)] = None
