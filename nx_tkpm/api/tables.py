@@ -9,6 +9,7 @@ import numpy as np
 from ..core.run import Run
 from ..read.arrays import Cells
 from ..read.axes import matching_coordinates, square_labels, warn_of_same_things
+from ..read.columns import warn_of_totals
 from ..read.condensed import check_order, node_count
 from ..read.frames import has_index
 from ..read.labels import Side, two_sides
@@ -39,19 +40,21 @@ def from_pairwise(D: Any) -> Pairs:
     ----------
     D : array, masked array, DataFrame or nested list
         A symmetric table, or the vector that ``scipy.spatial.distance.pdist`` gives. If one
-        triangle is all zero or all NaN, the other counts. A masked entry forbids the pair, and so
-        does ``+inf`` when minimising and ``-inf`` when maximising.
+        triangle is all zero, all NaN, all infinite or all masked, the other counts. Otherwise a
+        masked entry forbids the pair, and so does ``+inf`` when minimising and ``-inf`` when
+        maximising.
 
     Returns
     -------
     object
         Every function takes it in place of a graph. The nodes are 0 to n - 1, or a DataFrame's row
-        labels, with which its columns are aligned.
+        labels, with which its columns are aligned, also where they are numbers as text.
 
     Raises
     ------
     ValueError
-        If an entry is NaN, the triangles differ by more than rounding, or a label is repeated.
+        If an entry is NaN, the triangles differ by more than rounding, a label is repeated, or
+        `D` is a Series indexed by pairs.
     TypeError
         If an entry is no real number.
 
@@ -100,7 +103,18 @@ def from_bipartite(C: Any) -> Pairs:
     -------
     object
         Every function takes it in place of a graph. The rows are the nodes 0 to r - 1 and the
-        columns r to r + c - 1, or else a DataFrame's labels; its default index is no label.
+        columns r to r + c - 1, or else a pandas DataFrame's labels; its default index is no label.
+        So that you need not compute those nodes, it has:
+
+        ``rows``, ``columns``
+            The nodes of each side, as lists.
+        ``by_side(rows, columns)``
+            A mapping by node, for `capacity` or for groups. Each side takes one value for all (a
+            tuple is one value), a sequence in order, or a Series: by label if that side has
+            labels, and else in order.
+        ``positions(M)``
+            The row and the column of each pair, as the two arrays that
+            ``scipy.optimize.linear_sum_assignment`` gives.
 
     Raises
     ------
@@ -111,9 +125,14 @@ def from_bipartite(C: Any) -> Pairs:
 
     Examples
     --------
-    >>> M = nx_tkpm.optimal_matching(nx_tkpm.from_bipartite([[4, 0, 3], [2, 0, 5]]), maximize=False)
+    >>> T = nx_tkpm.from_bipartite([[4, 0, 3], [2, 0, 5]])
+    >>> M = nx_tkpm.optimal_matching(T, maximize=False)
     >>> M.edges, M.value, set(M.unmatched)
     (((0, 3), (1, 2)), 2, {4})
+    >>> T.positions(M)
+    (array([0, 1]), array([1, 0]))
+    >>> nx_tkpm.optimal_matching(T, maximize=False, capacity=T.by_side(1, [1, 2, 1])).value
+    0
     """
     matrix = computed(C) if is_matrix(C) else None
     cells = Cells(np.zeros(0)) if matrix is not None else Cells.of(C, "from_bipartite")
@@ -132,6 +151,7 @@ def from_bipartite(C: Any) -> Pairs:
         table = Table(nodes, r, cells.values, cells.mask, indexes=indexes)
         table = _checked(table, lambda u, v: cells.missing(u, v - r))
         warn_of_same_things(cells)
+        warn_of_totals(cells.columns, "column")
         return table
     starts, columns, values = stored(matrix)
     for entry in np.flatnonzero(values != values)[:1]:
@@ -151,20 +171,24 @@ def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "eu
     X : array, DataFrame or nested list
         A row of coordinates for each point. A vector holds points on a line.
     Y : the same, optional
-        With it, each point of X may be paired with each of Y. Without it, any two of X.
+        With it, each point of X may be paired with each of Y. Without it, any two of X. The
+        columns of two frames are aligned by name.
     metric : str or callable
-        As in ``scipy.spatial.distance.pdist``. The weight is the float that it gives.
+        As in ``scipy.spatial.distance.pdist``. The weight is the float that it gives. Under
+        ``"mahalanobis"``, columns that are constant or follow from the others do not count.
 
     Returns
     -------
     object
         Every function takes it in place of a graph. The nodes are numbered through X and on through
-        Y, or else they are the DataFrames' row labels; the default index is no label.
+        Y, or else they are the DataFrames' row labels; the default index is no label. With Y it
+        has ``rows``, ``columns``, ``by_side`` and ``positions``, as in :func:`from_bipartite`.
 
     Raises
     ------
     ValueError
-        If a coordinate is not finite, the columns of X and Y differ, or a label is repeated.
+        If a coordinate is not finite, there are no columns, those of X and Y differ, or a label is
+        repeated.
     TypeError
         If a coordinate is no real number.
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .columns import data_columns
+from .columns import data_columns, warn_of_totals
 from .frames import as_array, is_frame
 from .labels import Labels, column_labels, refuse_repeats, row_labels
 from .matrices import disagreement, is_matrix
@@ -40,6 +40,7 @@ class Cells:
             columns = column_labels(given)
         else:
             rows = row_labels(given)
+        warn_of_totals(rows, "row")
         refuse_repeats(rows, "the row label")
         refuse_repeats(columns, "the column label")
         try:

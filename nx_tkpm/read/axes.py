@@ -13,12 +13,11 @@ def square_labels(cells: Cells) -> tuple[Cells, Side]:
     rows, columns = cells.rows, cells.column_nodes
     if not rows and not columns:
         return cells, Side(numbers, cells.columns or rows)
-    if rows and columns:
+    order = places_of(rows, columns) if rows and columns else []
+    if rows and columns and None in order:
         rows = labels_beside(columns, rows, "the table's index")
-    if rows and columns:
         columns = labels_beside(rows, columns, "the table's header")
     if rows and columns:
-        order = places_of(rows, columns)
         if None in order:
             raise ValueError(
                 f"the row label {rows[order.index(None)]!r} is not among the column labels; use "

@@ -67,7 +67,7 @@ def _series_nodes(source: Source, series: Any, what: str, may_be_partial: bool) 
     labels.refuse_repeats(index, f"in {what}, the label")
     index = labels.labels_beside(nodes, index, what)
     keys = index or range(len(series))
-    if not index and len(keys) == len(nodes) and set(keys) != set(nodes):
+    if not index and len(keys) == len(nodes) and (keys == nodes or set(keys) != set(nodes)):
         return source.as_listed().nodes  # the default index labels nothing
     if len(keys) >= len(nodes):
         labels.warn_of_alignment_by_number(source.all_nodes(), keys, what)

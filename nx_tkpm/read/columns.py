@@ -1,4 +1,4 @@
-"""What a CSV file leaves in a data frame beside the data: a saved index, ids, an empty column."""
+"""What a CSV file leaves in a data frame beside the data: a saved index, ids, gaps, totals."""
 
 import math
 import re
@@ -17,6 +17,8 @@ _NO_HEADER = re.compile(r"\s*|Unnamed: \d+(\.\d+)*|__index_level_\d+__|_duplicat
 _SAVED_INDEX = re.compile(r"\s*|Unnamed: 0(\.\d+)*|__index_level_\d+__")
 # id, subject_id and patientId, but not grid; and the two names that reset_index gives.
 _IDENTIFIER = re.compile(r"(?i:(.*[\W_])?id|index|level_0)|.*[a-z]I[dD]")
+# The last row or column of a spreadsheet, and the margins of pandas' pivot tables.
+_TOTAL = re.compile(r"(?i:(grand )?totals?|sum):?|All")
 
 _SEPARATORS = ";\t"  # which labels of their own accord hardly ever hold
 _RARER_SEPARATORS = ",| "  # which count only where no number was read
@@ -40,9 +42,20 @@ def data_columns(frame: Any, square: bool) -> tuple[Any, Labels]:
             return without_columns(frame, [0]), first
     if unnamed:
         frame, rows = _without_saved_index(frame, rows)
+        _warn_of_unnamed(frame)
     if not square:
-        _warn_of_strays(frame)
+        _warn_of_identifiers(frame)
     return frame, rows
+
+
+def warn_of_totals(labels: Labels, line: str) -> None:
+    """`line` is "row" or "column"."""
+    last = labels[-1] if labels and len(labels) > 1 else None
+    if isinstance(last, str) and _TOTAL.fullmatch(last.strip()):
+        warn(
+            f"the last {line}, {last!r}, looks like a sum of the others, but counts as a node. "
+            "Drop it; if it is one, rename it"
+        )
 
 
 def _matching(frame: Any, pattern: re.Pattern[str]) -> dict[int, str]:
@@ -88,14 +101,16 @@ def _without_saved_index(frame: Any, rows: Labels) -> tuple[Any, Labels]:
     return without_columns(frame, saved), rows
 
 
-def _warn_of_strays(frame: Any) -> None:
-    """Of columns that count as data, though they may be none."""
-    unnamed, identifiers = _matching(frame, _NO_HEADER), _matching(frame, _IDENTIFIER)
-    if unnamed:
+def _warn_of_unnamed(frame: Any) -> None:
+    if unnamed := _matching(frame, _NO_HEADER):
         warn(
             f"a column without a header counts as data: {a_few(list(unnamed.values()))}. Drop it, "
             "or give it a header; if the file has a title above its header, read it with skiprows"
         )
+
+
+def _warn_of_identifiers(frame: Any) -> None:
+    identifiers = _matching(frame, _IDENTIFIER)
     if len(frame) > 1 and len(identifiers) < frame.shape[1]:
         for place, name in identifiers.items():
             if _are_identifiers(column(frame, place)):
@@ -109,20 +124,17 @@ def _refuse_unsplit(frame: Any) -> None:
     """A file that was read with the wrong separator has all its headers in one."""
     if frame.shape[1] > 1 or not len(frame):
         return
-    header, fields = None, []
-    if has_index(frame):
-        header, fields = frame.index.name, [frame.index[0]]
-    numeric = False
-    if frame.shape[1]:
-        header, cell = headers(frame)[0], column(frame, 0)[0]
-        numeric = not isinstance(cell, str)
-        fields.append(cell)
+    index = frame.index if has_index(frame) else None
+    header = headers(frame)[0] if frame.shape[1] else getattr(index, "name", None)
     if not isinstance(header, str):
         return
-    row = "".join(map(str, fields))
+    first_row = frame.slice(0, 1) if index is None else frame.iloc[:1]
+    cells = column(first_row, 0) if frame.shape[1] else []
+    numeric = bool(cells) and not isinstance(cells[0], str)
+    row = "".join(map(str, cells if index is None else [index[0], *cells]))
     for separator in _SEPARATORS if numeric else _SEPARATORS + _RARER_SEPARATORS:
         if separator in header and separator in row:
-            error = TypeError if frame.shape[1] and not numeric else ValueError  # as for any text
+            error = TypeError if cells and not numeric else ValueError  # as for any other text
             raise error(
                 f"the header {header!r} was not split into columns; read the file with its "
                 f"separator, sep={separator!r}, and with decimal=',' if it has decimal commas"

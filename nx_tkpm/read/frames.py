@@ -59,7 +59,9 @@ def is_series(value: Any) -> bool:
 
 def as_list(values: Iterable[Any]) -> list[Any]:
     """The items as Python's own values, where a library wraps them in types of its own."""
-    for method in ("to_pylist", "to_list", "tolist"):  # of pyarrow, polars, and numpy or pandas
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        return list(values)  # `tolist` would make integers of fine times
+    for method in ("tolist", "to_pylist", "to_list"):  # of numpy or pandas, pyarrow, and polars
         if hasattr(values, method):
             return list(getattr(values, method)())
     return list(values)
@@ -78,10 +80,10 @@ def column(frame: Any, place: int) -> list[Any]:
 def without_columns(frame: Any, places: Sequence[int]) -> Any:
     if not places:
         return frame
+    if is_instance(frame, "polars"):  # to select by place would rename a blank header
+        return frame.drop([frame.columns[place] for place in places])
     kept = np.delete(np.arange(frame.shape[1]), places).tolist()
-    if is_instance(frame, "pyarrow"):
-        return frame.select(kept)
-    return frame.iloc[:, kept] if has_index(frame) else frame[:, kept]
+    return frame.iloc[:, kept] if has_index(frame) else frame.select(kept)
 
 
 def as_array(given: Any) -> NDArray[Any]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ..core.errors import a_few, warn
-from .frames import has_index, headers, is_instance
+from .frames import as_list, has_index, headers, is_instance
 from .numbers import is_whole
 
 # What the caller's own library calls the rows, or the columns. An array has None, and pandas'
@@ -32,7 +32,7 @@ def labels_of(index: Any) -> Sequence[Any]:
     """
     if is_instance(index, "pandas", "RangeIndex") and (index.start, index.step) == (0, 1):
         return () if index.name is None else range(len(index))
-    return list(index)
+    return as_list(index)
 
 
 def row_labels(given: Any) -> Labels:
@@ -98,7 +98,7 @@ def is_shuffle(labels: Sequence[Any], numbers: Sequence[Any]) -> bool:
 
 def labels_beside(nodes: Sequence[Any], labels: Sequence[Any], what: str) -> Sequence[Any]:
     """The labels of an argument by node; none if they only count as many as there are nodes."""
-    if isinstance(labels, range) and len(labels) == len(nodes) and None in places_of(nodes, labels):
+    if isinstance(labels, range) and len(labels) == len(nodes) and set(labels) != set(nodes):
         warn(
             f"{what} is labelled 0 to {len(labels) - 1}, but the nodes are {a_few(nodes, 3)}, so "
             "it is read in order. Label it by node, or pass its to_numpy() if that is meant"
@@ -109,7 +109,7 @@ def labels_beside(nodes: Sequence[Any], labels: Sequence[Any], what: str) -> Seq
 
 def warn_of_alignment_by_number(side: Side, labels: Sequence[Any], what: str) -> None:
     """An array that came from a shuffled or filtered frame has lost the index of its columns."""
-    if side.labels is None and len(labels) >= len(side.nodes) > 0:
+    if side.labels is None and len(labels) >= len(side.nodes) > 0 and labels != side.nodes:
         covers = set(labels).issuperset(side.nodes)
         if covers and list(labels) != list(side.nodes):
             warn(

@@ -69,7 +69,9 @@ def _all_missing(part: NDArray[Any]) -> bool:
 
 
 def _all_equal(filler: float, part: NDArray[Any]) -> bool:
-    return not is_missing(part).any() and bool(np.ma.filled(part == filler, False).all())
+    if part.dtype == object and is_missing(part).any():  # pandas' NA cannot be compared
+        return False
+    return bool(np.ma.filled(part == filler, False).all())
 
 
 def _all_masked(part: NDArray[Any]) -> bool:
