@@ -74,9 +74,11 @@ def from_pairwise(D: Any) -> Pairs:
         table = Table(nodes, None, cells.values, cells.mask, indexes=(None,))
         return _checked(table, cells.missing)
     if len(shape) != 2 or shape[0] != shape[1]:
+        in_a_column = ". If its first column holds the labels, they must be the other headers"
         raise ValueError(
             f"from_pairwise takes a square table, but this one has shape {shape}; use "
             "from_bipartite to pair its rows with its columns, or from_points for coordinates"
+            + (in_a_column if cells.columns and shape[0] < shape[1] else "")
         )
     cells, side = square_labels(cells)
     diagonal = np.eye(shape[0], dtype=bool) if cells.values.dtype == object else None

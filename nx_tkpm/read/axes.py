@@ -19,9 +19,11 @@ def square_labels(cells: Cells) -> tuple[Cells, Side]:
         columns = labels_beside(rows, columns, "the table's header")
     if rows and columns:
         if None in order:
+            spare = columns[min(set(numbers) - set(order))]
             raise ValueError(
-                f"the row label {rows[order.index(None)]!r} is not among the column labels; use "
-                "from_bipartite if rows and columns are different things"
+                f"the row label {rows[order.index(None)]!r} is not among the column labels, and no "
+                f"row has the label {spare!r}; use from_bipartite if rows and columns are "
+                "different things"
             )
         cells = cells.with_columns(order)
     elif set(rows or columns or ()) == set(numbers):  # the other axis has the same as its default

@@ -3,6 +3,7 @@
 Nothing here looks at the edges, so a table's `bare` source will do.
 """
 
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
@@ -181,7 +182,8 @@ def _warn_of_spellings(groups: Iterable[Hashable], what: str) -> None:
         if twin is not group:
             warn(
                 f"{what} counts {twin!r} and {group!r} as two groups, though they differ only in "
-                "case, spaces or type. Spell them alike; if they are two, pass them as numbers"
+                "case, spaces or type, or in a final period or their Unicode form. Spell them "
+                "alike; if they are two, pass them as numbers"
             )
             return
 
@@ -191,7 +193,7 @@ def _loosely(group: Hashable) -> Hashable:
         return tuple(map(_loosely, group))
     if not isinstance(group, str | bytes):
         return group
-    text = " ".join(spelling(group).split())
+    text = " ".join(unicodedata.normalize("NFKC", spelling(group)).split()).removesuffix(".")
     return {"true": True, "false": False}.get(text, labels.trimmed(text))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import a_few, warn
+from ..core.errors import a_few, plural, warn
 from .frames import column, has_index, headers, without_columns
 from .labels import Labels, places_of, row_labels
 from .numbers import is_missing, is_whole
@@ -30,6 +30,7 @@ def data_columns(frame: Any, square: bool) -> tuple[Any, Labels]:
     A `square` table may have its labels in its first column.
     """
     _refuse_unsplit(frame)
+    _refuse_unlabelled_rows(frame)
     rows = row_labels(frame)
     unnamed = _matching(frame, _NO_HEADER)
     frame = without_columns(frame, [at for at in unnamed if _is_empty(column(frame, at))])
@@ -118,6 +119,18 @@ def _warn_of_identifiers(frame: Any) -> None:
                     f"the column {name!r} looks like identifiers, but counts as data. Drop it, or "
                     f"label the rows by it with set_index({name!r}); if it is data, rename it"
                 )
+
+
+def _refuse_unlabelled_rows(frame: Any) -> None:
+    """NaN equals nothing, so it would not pass for a repeat. One such label may name a category."""
+    if not has_index(frame) or frame.index.nlevels > 1 or not frame.index.hasnans:
+        return
+    unlabelled = frame[frame.index.isna()]
+    if len(unlabelled) > 1 or unlabelled.isna().all(axis=None):
+        raise ValueError(
+            f"the index has no label for {plural(len(unlabelled), 'row')}; fill the labels in, or "
+            'drop empty rows with dropna(how="all")'
+        )
 
 
 def _refuse_unsplit(frame: Any) -> None:

@@ -14,7 +14,7 @@ Labels: TypeAlias = Sequence[Any] | None
 DEFAULT_INDEX: Labels = ()
 
 # Up to 100 digits, so that no text is too long for `int`.
-_NUMBER = re.compile(r"([-+]?\d{1,100})(\.\d*)?")
+_NUMBER = re.compile(r"([-+]?\d{1,100})(\.\d*)?([eE][-+]?\d{1,2})?")
 
 
 class Side(NamedTuple):
@@ -62,8 +62,8 @@ def trimmed(label: Any) -> Any:
     text = label.strip()
     if not (number := _NUMBER.fullmatch(text)):
         return text
-    whole, decimals = number.groups("")
-    return float(text) if decimals.strip(".0") else int(whole)
+    whole, decimals, exponent = number.groups("")
+    return float(text) if decimals.strip(".0") or exponent else int(whole)
 
 
 def places_of(wanted: Sequence[Any], labels: Sequence[Any]) -> list[Any]:

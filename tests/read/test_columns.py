@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pytest
 
-from nx_tkpm import from_bipartite, from_pairwise, from_points
+from nx_tkpm import Quota, from_bipartite, from_pairwise, from_points
 
 from frames import cheapest, csv
 
@@ -127,3 +127,25 @@ def test_totals_are_warned_of():
         with pytest.warns(UserWarning, match="'Total', looks like a sum"):
             reader(frame)
     assert cheapest(from_points(table.T)) == {("x", "y")}  # a coordinate may well be a total
+
+
+@pytest.mark.parametrize("reader", [from_points, from_bipartite, from_pairwise])
+def test_rows_without_labels(reader):
+    for text in ("id,a,b\n,0,1\n,1,0\n", "id,a,b\na,0,1\n,,\nb,1,0\n"):
+        with pytest.raises(ValueError, match=r"no label for \d rows?;.*dropna"):
+            reader(csv(text, index_col=0))
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "caf\N{LATIN SMALL LETTER E WITH ACUTE}.",
+        "cafe\N{COMBINING ACUTE ACCENT}",
+        "\N{FULLWIDTH LATIN SMALL LETTER C}af\N{LATIN SMALL LETTER E WITH ACUTE}",
+    ],
+)
+def test_a_group_that_was_typed_another_way_is_warned_of(typed):
+    people = csv(f"age,site\n1,caf\N{LATIN SMALL LETTER E WITH ACUTE}\n2,{typed}\n8,inn\n9,inn\n")
+    quota = Quota.across(people.site, at_most=0)
+    with pytest.warns(UserWarning, match="two groups"):
+        assert cheapest(from_points(people.age), quotas=[quota]) == {(2, 3)}

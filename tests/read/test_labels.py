@@ -81,7 +81,7 @@ def test_numbering_beside_no_labels_or_text_is_silent():
         csv(SQUARE, index_col=0),
         csv(SQUARE, index_col=0).iloc[:, [2, 0, 3, 1]],
         csv(SQUARE.replace(",", ", "), index_col=0),
-        csv(SQUARE.replace("102,103", "102.0,0103"), index_col=0),
+        csv(SQUARE.replace("102,103", "1.02E+02,0103.0"), index_col=0),
         csv(SQUARE),
         csv(SQUARE.removeprefix("id")),
         pl.read_csv(SQUARE.encode()),
@@ -94,6 +94,11 @@ def test_a_square_table_has_numbers_down_and_text_across(table):
         assert cheapest(G, table).value == 3
 
 
+def test_a_first_column_that_is_not_the_headers_is_named():
+    with pytest.raises(ValueError, match="first column holds the labels"):
+        from_pairwise(csv(SQUARE.replace("id,101", "id,110")))
+
+
 def test_a_square_table_whose_ids_count_from_0():
     table = pd.DataFrame(D, counting(4), list("0123"))
     assert cheapest(from_pairwise(table.iloc[:, ::-1])) == {(0, 2), (1, 3)}
@@ -103,7 +108,7 @@ def test_headers_with_stray_spaces():
     table = pd.DataFrame(D, list("abcd"), [" a", "b ", "c", "\N{NO-BREAK SPACE}d"])
     assert cheapest(from_pairwise(table.iloc[:, ::-1])) == {("a", "c"), ("b", "d")}
     twins = pd.DataFrame(D, ["a", "a ", "c", "d"], ["a", " a", "c", "d"])
-    with pytest.raises(ValueError, match="'a ' is not among"):
+    with pytest.raises(ValueError, match=r"'a ' is not among.*' a'"):
         from_pairwise(twins)
 
 
