@@ -12,10 +12,13 @@ import nx_tkpm
 
 
 def match_controls(path, treatment="treat", id_column=None, each=1):
-    subjects = pd.read_csv(path, index_col=id_column)
-    subjects = subjects.rename_axis("subject")  # a named index always labels the nodes
-    if treatment not in subjects or set(subjects[treatment]) != {0, 1}:
-        raise ValueError(f"no column {treatment!r} of 0 and 1 is among {list(subjects)}")
+    subjects = pd.read_csv(path)
+    if absent := {treatment, id_column} - {None, *subjects}:
+        raise ValueError(f"there is no column {absent.pop()!r}; the columns are {list(subjects)}")
+    if (found := set(subjects[treatment])) != {0, 1}:
+        raise ValueError(f"the column {treatment!r} must hold 0 and 1, but holds {found}")
+    # A named index always labels the nodes.
+    subjects = subjects.set_index(id_column) if id_column else subjects.rename_axis("row")
     is_treated = subjects.pop(treatment) == 1
 
     T = nx_tkpm.from_points(subjects[is_treated], subjects[~is_treated], metric="mahalanobis")
@@ -29,6 +32,8 @@ if __name__ == "__main__":
     parser.add_argument("--treatment", default="treat", help="its column (default: treat)")
     parser.add_argument("--id", dest="id_column", help="its column (default: number the rows)")
     parser.add_argument("--each", type=int, default=1, help="controls for each (default: 1)")
-    print(
-        match_controls(**vars(parser.parse_args())).to_csv(index=False, float_format="%.6g"), end=""
-    )
+    try:
+        pairs = match_controls(**vars(parser.parse_args()))
+    except (OSError, TypeError, ValueError, nx_tkpm.NoFeasibleMatching) as error:
+        raise SystemExit(error) from None
+    print(pairs.to_csv(index=False, float_format="%.6g"), end="")
