@@ -9,14 +9,13 @@ import numpy as np
 import nx_tkpm
 
 from ._kernel import Integers
-from .core.blossom import largest_matching
 from .core.graph import Edges, Mask
-from .core.model import Model
+from .core.list_model import ListModel
 from .core.run import Run, log
 from .read.graphs import read_networkx
 from .read.source import Request, Source
 from .read.weights import MAXIMISE, MINIMISE, NotANumber, Scaling
-from .search.objectives import Goal, heaviest, with_most_pairs
+from .search.problem import Problem, solve
 
 
 class _Unfit(Exception):
@@ -109,11 +108,13 @@ def _weighted(G: nx.Graph, weight: Any, sense: int, run: Run) -> tuple[Source, I
 def _general(G: nx.Graph, weight: Any, sense: int, largest: bool) -> set[tuple[Any, Any]]:
     run = Run()
     source, weights = _weighted(G, weight, sense, run)
-    model, goal = Model.of(source.graph, weights, least=0), Goal(run)
-    with_most_pairs(model, run, goal.solve, plain=True) if largest else goal.solve(model)
-    assert goal.best
-    assert goal.best.edges is not None
-    return set(source.pairs(goal.best.edges))
+    edges = _best(Problem(ListModel.of(source.graph, weights, least=0), largest), run)
+    assert edges is not None
+    return set(source.pairs(edges))
+
+
+def _best(problem: Problem, run: Run) -> Edges | None:
+    return solve(problem, run, lambda edges, bound: edges)
 
 
 def _left_side(G: nx.Graph, source: Source, top_nodes: set[Any] | None) -> Mask:
@@ -140,7 +141,10 @@ def _largest_bipartite(name: str, G: nx.Graph, top_nodes: Iterable[Any] | None) 
         left = _left_side(G, source, top_nodes)
     except _Unfit:
         return _original(name)(G, top_nodes)
-    return _both_ways(source, largest_matching(source.graph, run).edges(), left)
+    ones = Integers.zeros(source.graph.m).affine(1, 1)
+    edges = _best(Problem(ListModel.of(source.graph, ones, least=0)), run)
+    assert edges is not None
+    return _both_ways(source, edges, left)
 
 
 def _full(G: nx.Graph, top_nodes: set[Any] | None, weight: Any) -> dict[Any, Any]:
@@ -150,7 +154,7 @@ def _full(G: nx.Graph, top_nodes: set[Any] | None, weight: Any) -> dict[Any, Any
     if not left.any():  # networkx has an error of its own for that
         raise _Unfit
     smaller = np.where(left, 2 * left.sum() <= len(left), 2 * left.sum() >= len(left))
-    edges = heaviest(Model.of(source.graph, weights, least=smaller), run)
+    edges = _best(Problem(ListModel.of(source.graph, weights, least=smaller)), run)
     if edges is None:
         raise ValueError("cost matrix is infeasible")
     return _both_ways(source, edges, left)

@@ -6,7 +6,7 @@ import numpy as np
 
 from nx_tkpm._kernel import Integers
 from nx_tkpm.core.graph import Graph
-from nx_tkpm.core.model import Model
+from nx_tkpm.core.list_model import ListModel
 
 CAPACITIES = [[(1, 1)], [(1, 1)], [(0, 1)], [(0, 1), (1, 1)], [(0, 1), (0, 2), (1, 2), (2, 2)]]
 
@@ -60,7 +60,7 @@ def random_model(rng, rows=2, capacities=None, heaviest=30):
         kinds = capacities or rng.choice(CAPACITIES)
         least, most = np.array([rng.choice(kinds) for _ in range(n)]).T
         weights = Integers.from_array(np.array([rng.randint(-3, heaviest) for _ in u]))
-        model = Model.of(Graph.from_ends(n, u, v), weights, least, most)
+        model = ListModel.of(Graph.from_ends(n, u, v), weights, least, most)
         if len(found := within_capacities(model)) > 1:
             break
     planted = list(rng.choice(found))
@@ -83,5 +83,5 @@ def disjoint_cycles(lengths):
         u += range(first, first + length)
         v += [*range(first + 1, first + length), first]
         red += [0, 1] * (length // 2)
-    model = Model.of(Graph.from_ends(len(u), u, v), Integers.zeros(len(u)))
+    model = ListModel.of(Graph.from_ends(len(u), u, v), Integers.zeros(len(u)))
     return replace(model, rows=np.array([red], np.int32))

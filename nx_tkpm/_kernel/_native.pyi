@@ -7,12 +7,13 @@ times a second; what that raises, and Ctrl-C, ends the call.
 """
 
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.model import Model
+from ..core.list_model import ListModel
 
 _Nodes: TypeAlias = NDArray[np.int32]
 _Places: TypeAlias = NDArray[np.int64]
@@ -25,6 +26,9 @@ _Check: TypeAlias = Callable[[], None]
 PRIME: int  # the modulus of tutte_pencil
 CHECKED: bool  # built with TKPM_CHECK: the blossom algorithm verifies its invariants
 NATIVE_INT128: bool  # False if the compiler lacks __int128, or with TKPM_PORTABLE
+
+def set_check_period(milliseconds: int, /) -> int:
+    """For tests: the least time between two calls of ``check``. Returns the one before."""
 
 class Integers:
     """An immutable array of integers, each result stored as wide as it needs."""
@@ -53,6 +57,8 @@ class Integers:
         """``factor * self + addend``."""
     def excess(self, factor: int, threshold: int, /) -> Integers:
         """``max(factor * self - threshold, 0)``."""
+    def zeroed_below(self, threshold: int, /) -> Integers:
+        """``self * (self >= threshold)``."""
     def plus(self, factor: int, other: Integers, /) -> Integers:
         """``factor * self + other``."""
     def priced(self, factor: int, rows: _Nodes, prices: Sequence[int], /) -> Integers:
@@ -111,8 +117,26 @@ class Solver:
     def parkings(self) -> int:
         """How often an alternating tree was set aside; see forest.hpp."""
 
-class Source:
-    """All pairs of a table or of points, computed on demand. Rows come before columns."""
+class Metric(Enum):
+    euclidean = ...
+    sqeuclidean = ...
+    cityblock = ...
+    chebyshev = ...
+    cosine = ...
+
+class GroupRule(Enum):
+    """See Grouping in tariff.hpp."""
+
+    priced = ...
+    together = ...
+    apart = ...
+
+class Gains:
+    """The weights of all pairs of a table or of points, negated when minimising, on demand.
+
+    Rows come before columns, and `split` is the size of the first side, or -1 if there is only one.
+    The pair of the nodes u < v has the *key* ``u * n + v``.
+    """
 
     @staticmethod
     def of_table(
@@ -123,31 +147,77 @@ class Source:
         mask: _Mask | None,
         negate: bool,
         threads: int,
-    ) -> Source: ...
+    ) -> Gains: ...
     @staticmethod
-    def of_points(rows: _Floats, split: int, metric: int, threads: int, check: _Check, /) -> Source:
-        """`split` is the size of the first side, or -1 if there is only one."""
-    def survey(self, check: _Check, /) -> tuple[float, _Cell, _Cell, _Cell]:
-        """Of a table: the largest finite magnitude, and a first NaN, +inf and -inf gain."""
+    def of_points(
+        rows: _Floats, split: int, metric: Metric, negate: bool, threads: int, check: _Check, /
+    ) -> Gains:
+        """Scanned by a k-d tree; see points.hpp."""
+    @staticmethod
+    def of_vectors(
+        rows: _Floats,
+        split: int,
+        metric: Metric,
+        negate: bool,
+        norms: _Floats,
+        errors: _Floats,
+        factor: float,
+        single: bool,
+        multiply: Callable[[int, int, NDArray[Any]], None],
+        /,
+    ) -> Gains:
+        """Scanned by ``multiply(first row, first column, out)``; see vectors.hpp."""
+    def survey(self, check: _Check, /) -> tuple[float, float, _Cell, _Cell, _Cell]:
+        """Of a table: the largest finite magnitude, a power of two that divides all finite entries
+        (infinite if they are zero), and a first NaN, +inf and -inf."""
+    def declare(self, shift: int, largest: float, /) -> None:
+        """Before a solve: each gain times ``2**shift`` is an integer, and none is larger."""
+    @property
+    def shift(self) -> int: ...
+    def at(self, keys: _Places, /) -> _Floats: ...
+    def scaled(self, keys: _Places, /) -> Integers:
+        """The gains times ``2**shift``."""
 
-class FloatSolver:
-    """The exact optimum over a Source, from a core of pairs that pricing extends."""
+class PairSolver:
+    """As Solver, on all pairs of some gains. A core of over `most_pairs` is a MemoryError."""
 
-    def __init__(self, source: Source, least: _Nodes, most: _Nodes, /) -> None: ...
-    def solve(self, digits: int, shift: int, check: _Check, /) -> bool:
-        """As Solver.solve, at the price ``digits / 2**shift``."""
-    def edges(self) -> _Places:
-        """Places in the core, which stay valid through later solves."""
-    def pairs(self, places: _Places, /) -> tuple[_Nodes, _Nodes, _Floats]:
-        """The ends and gains of these pairs of the core."""
+    def __init__(
+        self,
+        gains: Gains,
+        least: _Nodes,
+        most: _Nodes,
+        groupings: Sequence[tuple[GroupRule, _Nodes]],
+        most_pairs: int,
+        /,
+    ) -> None: ...
+    def set_tariff(
+        self,
+        pieces: Sequence[tuple[float, float, int, int]],
+        own: Integers,
+        bonuses: Sequence[Integers],
+        /,
+    ) -> None:
+        """The weights from now on; see tariff.hpp. They must allow the same pairs as before."""
+    def solve(self, price: int, check: _Check, /) -> bool: ...
+    def edges(self) -> _Places: ...
     def barrier(self) -> tuple[_Nodes, _Nodes]:
         """As Certificate.labels and Certificate.parts."""
+    def reduced_costs(
+        self, allowance: int | None, most: int, choices: int, check: _Check
+    ) -> tuple[_Places, Integers, Integers, Integers, Integers] | None:
+        """The keys of some pairs, and their costs as Solver gives them.
+
+        They are the core and, with an allowance, all others that cost no more to use; with
+        `choices`, only so many of those for each node. None if the others are over `most`.
+        """
+    def favourites(self, check: _Check, /) -> _Places:
+        """Each node's few allowed pairs of the greatest gain."""
     @property
     def size(self) -> int:
         """Of the core."""
     @property
     def scans(self) -> int:
-        """Rounds of pricing so far."""
+        """Passes over all pairs so far."""
 
 class Reduction:
     """The graph that is left by a fixing and its consequences; see reduction.hpp."""
@@ -179,7 +249,7 @@ class Neighbourhood:
 
     def __init__(
         self,
-        model: Model,
+        model: ListModel,
         solution: _Places,
         free: _Places,
         cost: NDArray[np.int64],
@@ -237,9 +307,9 @@ class Walker:
     def edges(self) -> _Places: ...
 
 def tabulate_components(
-    model: Model, priced: Integers, gap: int, budget: int, check: _Check, /
+    model: ListModel, priced: Integers, gap: int, budget: int, check: _Check, /
 ) -> Tabulation: ...
-def count_lattice(model: Model, check: _Check, /) -> list[list[int]]:
+def count_lattice(model: ListModel, check: _Check, /) -> list[list[int]]:
     """Vectors that span every difference between the counts of two solutions."""
 
 def alternating_trails(n: int, u: _Nodes, v: _Nodes, split: int, /) -> _Nodes:

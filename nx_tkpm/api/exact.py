@@ -11,11 +11,11 @@ from ..core.arguments import check_method, natural_number
 from ..core.graph import Edges
 from ..core.matching import Matching
 from ..core.run import Run
-from ..exact.coloring import Coloring
 from ..exact.randomised import Spectrum, decide, set_bits
 from ..exact.reasons import refusal
 from ..paper import exact_bandwidth
 from ..read.instance import Instance, read_instance
+from ..search.coloring import Coloring
 from .blobs import check_no_ordering, read_blowup
 from .dispatch import dispatchable
 
@@ -268,4 +268,6 @@ def _checked(instance: Instance, edges: Edges, k: int, method: str, run: Run) ->
     graph = instance.graph
     if 2 * len(edges) != graph.n or not graph.ends(edges).all() or instance.red[edges].sum() != k:
         raise RuntimeError("nx_tkpm built a witness that fails its own check; please report this")
-    return instance.matching(edges, value=k, bound=k, optimal=True, method=method, stats=run.stats)
+    return instance.matching(
+        edges, run, value=k, bound=k, optimal=True, method=method, stats=run.stats
+    )

@@ -1,28 +1,22 @@
 """One call for real pairing, and its ranking."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from ..core.arguments import natural_number, relative_gap
-from ..core.blossom import largest_matching
-from ..core.errors import NoFeasibleMatching
 from ..core.graph import Edges
 from ..core.matching import Matching
-from ..core.model import Model
 from ..core.run import Run
-from ..read.capacities import read_capacities, within_degrees
-from ..read.instance import Instance, Reading
-from ..read.quotas import Quotas
+from ..read.instance import Instance
+from ..read.models import Rules, Stated, read_model
 from ..read.rules import Quota
 from ..read.weights import MAXIMISE, MINIMISE
-from ..search.diagnosis import Diagnosis
-from ..search.objectives import Goal, heaviest, with_most_pairs
+from ..search.problem import Problem
 from ..search.ranking import ranked
+from .answers import answer
 from .dispatch import dispatchable
-from .unlisted import UnlistedProblem
 
 __all__ = ["optimal_matching", "ranked_matchings"]
 
@@ -104,15 +98,9 @@ def optimal_matching(
     sense, size, epsilon = _sense(maximize), _size(size), relative_gap(epsilon)
     top = None if top is None else natural_number("top", top)
     with Run(time_limit, progress) as run:
-        rules = Quotas(quotas)
-        if (
-            top is None
-            and not rules.all
-            and (unlisted := UnlistedProblem.of(G, weight, sense, run))
-        ):
-            return unlisted.solve(size, *read_capacities(G, G.bare(), capacity), "auto")
-        problem = _Problem.read(G, weight, sense, size, capacity, rules, run, epsilon)
-        return problem.solve(Goal(run, top, sense == MINIMISE, epsilon))
+        stated = read_model(G, weight, sense, run, Rules(size, capacity, quotas), epsilon)
+        objective = {"top": top, "minimising": sense == MINIMISE, "epsilon": epsilon}
+        return answer(stated, "auto", run, largest=size == "largest", **objective)
 
 
 @dispatchable
@@ -157,9 +145,8 @@ def ranked_matchings(
     [(122, ((1, 2), (10, 12))), (34, ((1, 10), (2, 12))), (32, ((1, 12), (2, 10)))]
     """
     sense, size, run = _sense(maximize), _size(size), Run(time_limit)
-    return _Problem.read(G, weight, sense, size, capacity, Quotas(quotas), run, every=True).ranked(
-        run
-    )
+    stated = read_model(G, weight, sense, run, Rules(size, capacity, quotas), every=True)
+    return _presented(ranked(Problem(stated.model, size == "largest"), run), stated, run)
 
 
 def _sense(maximize: Any) -> int:
@@ -176,103 +163,27 @@ def _size(size: Any) -> Size:
     return size  # type: ignore[return-value]
 
 
-@dataclass(frozen=True, eq=False)
-class _Problem:
-    instance: Instance
-    model: Model
-    size: Size
-    names: list[str]  # of the quotas
-    perfect: bool  # a perfect matching was asked for
-
-    @classmethod
-    def read(
-        cls,
-        G: Any,
-        weight: Any,
-        sense: int,
-        size: Size,
-        capacity: Any,
-        quotas: Quotas,
-        run: Run,
-        epsilon: float = 0.0,
-        every: bool = False,
-    ) -> "_Problem":
-        """With `every`, parallel edges stay even where a better one could take their place."""
-        reading = Reading(G, run, weight, quotas.requests)
-        least, most = read_capacities(G, reading.source, capacity)
-        pairs = min(int(most.sum()) // 2, reading.source.graph.m)
-        instance = reading.instance(sense, quotas.flags(reading), epsilon, pairs)
-        instance = instance if every else instance.without_dominated()
-        graph, multi = instance.graph, instance.source.keys is not None
-        least = most if size == "perfect" else least
-        perfect = size == "perfect" and bool((most == 1).all())
-        if most.max(initial=0) > 1 or size == "largest":
-            least, most = within_degrees(least, most, graph.degrees())
-        model = replace(Model.of(graph, instance.weights.scaled, least, most), multi=multi)
-        if isinstance(size, int):
-            model = model.with_range(0, size, size)
-        for quota, flags in zip(quotas.all, instance.flags, strict=True):
-            unlimited = max(model.most_pairs, quota.at_least)
-            high = unlimited if quota.at_most is None else min(quota.at_most, unlimited)
-            model = model.with_row(flags, quota.at_least, high)
-        return cls(instance, model, size, quotas.names, perfect)
-
-    def solve(self, goal: Goal) -> Matching:
-        instance, model, run = self.instance, self.model, goal.run
-
-        def result() -> Matching | None:
-            if goal.best is None or goal.best.edges is None:
-                return None
-            return instance.result(goal.best.edges, goal.best.bound, "auto", run, goal.top)
-
-        run.so_far = result
-        with goal.until_time_is_up():
-            if self.size == "largest":
-                with_most_pairs(model, run, goal.solve, plain=goal.top is None)
-            else:
-                goal.solve(model)
-        if (M := result()) is not None:
-            return M
-        if self.perfect:
-            instance.perfect(largest_matching(model.graph, run))
-        raise NoFeasibleMatching(Diagnosis(model, instance.nodes, self.names, run).explain())
-
-    def ranked(self, run: Run) -> Iterator[Matching]:
-        instance, found = self.instance, list[tuple[Model, Edges, int]]()
-
-        def solve(model: Model, size_price: int, start: Edges | None = None) -> bool:
-            if (edges := heaviest(model, run, size_price)) is not None:
-                found.append((model, edges, size_price))
-            return edges is not None
-
+def _presented(solutions: Iterator[Edges], stated: Stated, run: Run) -> Iterator[Matching]:
+    """Each step gets the whole time limit."""
+    instance, bound = stated.instance, None
+    shared = _SharedPairs(instance) if isinstance(instance, Instance) else None
+    run.restart()
+    for edges in solutions:
+        bound = stated.model.weights.take(edges).sum() if bound is None else bound
+        yield (shared or instance).result(edges, bound, "ranked", run)
         run.restart()
-        if not (
-            with_most_pairs(self.model, run, solve)
-            if self.size == "largest"
-            else solve(self.model, 0)
-        ):
-            return
-        model, first, size_price = found[0]
-        bound, pairs = model.weights.take(first).sum(), _SharedPairs(instance)
-        yield instance.result(first, bound, "ranked", run)
-        run.restart()
-        for edges in ranked(model, first, size_price, run):
-            yield instance.result(edges, bound, "ranked", run, known=pairs.covering(edges))
-            run.restart()
 
 
 class _SharedPairs:
     """The tuple of each edge, made once for all the matchings that hold it."""
 
     def __init__(self, instance: Instance) -> None:
-        self._source = instance.source
-        self._pairs, self._made = (
-            np.empty(instance.graph.m, object),
-            np.zeros(instance.graph.m, bool),
-        )
+        self._instance = instance
+        self._pairs = np.empty(instance.graph.m, object)
+        self._made = np.zeros(instance.graph.m, bool)
 
-    def covering(self, edges: Edges) -> Any:
+    def result(self, edges: Edges, bound: int, method: str, run: Run) -> Matching:
         new = edges[~self._made[edges]]
-        self._pairs[new] = np.fromiter(self._source.pairs(new), object, len(new))
+        self._pairs[new] = np.fromiter(self._instance.source.pairs(new), object, len(new))
         self._made[new] = True
-        return self._pairs
+        return self._instance.result(edges, bound, method, run, known=self._pairs)

@@ -1,18 +1,17 @@
 """The best perfect matching under a quota of red edges."""
 
-from functools import cache
 from typing import Any
 
 from ..core.arguments import natural_number, relative_gap
+from ..core.list_model import ListModel
 from ..core.matching import Matching
-from ..core.model import Model
 from ..core.run import Run
-from ..exact.coloring import Coloring
 from ..exact.reasons import refusal
 from ..read.instance import read_instance
+from ..read.models import Stated
 from ..read.weights import MAXIMISE, MINIMISE
-from ..search.descent import Search
-from ..search.incumbent import Incumbent
+from ..search.coloring import Coloring
+from .answers import best_matching
 from .dispatch import dispatchable
 
 __all__ = ["max_weight_exact_matching", "min_weight_exact_matching"]
@@ -151,24 +150,9 @@ def _best(
     k, epsilon = natural_number("k", k), relative_gap(epsilon)
     with Run(time_limit, progress) as run:
         instance = read_instance(G, run, weight, sense, colors, epsilon)
-        model = Model.of(instance.graph, instance.weights.scaled).with_row(instance.red, k, k)
-        best = Incumbent.of(model, run, epsilon)
-        coloring = cache(lambda: Coloring(instance.graph, instance.red, run))
-
-        def result() -> Matching | None:
-            return (
-                None if best.edges is None else instance.result(best.edges, best.bound, "auto", run)
-            )
-
-        def find_witness() -> None:
-            """Without the weights, local search and congruences get further."""
-            witness = coloring().find(k)
-            best.limit(best.cutoff) if witness is None else best.offer(witness)
-
-        run.so_far = result
-        with best.until_time_is_up():
-            Search(model, best, run, rescue=find_witness).solve()
-        if (M := result()) is not None:
+        model = ListModel.of(instance.graph, instance.weights.scaled).with_row(instance.red, k, k)
+        if (M := best_matching(Stated(model, instance), "auto", run, epsilon=epsilon)) is not None:
             return M
-        instance.perfect(coloring().first)
-        raise refusal(coloring(), k, instance)
+        coloring = Coloring(instance.graph, instance.red, run)
+        instance.perfect(coloring.first)
+        raise refusal(coloring, k, instance)

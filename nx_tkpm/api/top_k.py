@@ -9,17 +9,18 @@ import numpy as np
 from ..core.arguments import check_method, natural_number, real_number
 from ..core.blossom import heaviest_perfect, largest_matching, top_sum
 from ..core.errors import TimeLimitExceeded
+from ..core.list_model import ListModel
 from ..core.matching import Matching
-from ..core.model import Model
 from ..core.run import Run
 from ..paper import approximation, bandwidth, neighborhood_diversity
-from ..paper.blowup import TopK
+from ..paper.blowup import Blowup, TopK
 from ..paper.type_constrained import heaviest_with_counts
 from ..read.instance import Instance, read_instance
-from ..read.weights import MINIMISE
+from ..read.models import Stated, read_model
+from ..read.weights import MAXIMISE, MINIMISE
 from ..search.incumbent import Incumbent
-from ..search.marks import heaviest_ends, search_top
-from ..search.objectives import Goal
+from ..search.top import heaviest_bound
+from .answers import answer
 from .blobs import check_no_ordering, read_blowup
 from .dispatch import dispatchable
 
@@ -109,53 +110,43 @@ def top_k_perfect_matching(
         least = "<" if approximating else "<="
         raise ValueError(f'method="{method}" needs 0 {least} epsilon < 1, not {epsilon}')
     with Run(time_limit, progress) as run:
-        instance = read_instance(G, run, weight, epsilon=epsilon)
-        if algorithm := _PAPER.get(method):
-            instance = instance.without_dominated()
-        if approximating:
-            _refuse_negative_weights(instance)
-        blowup = (
-            read_blowup(instance, partition, ordering, run)
-            if algorithm or partition is not None
-            else None
-        )
+        if method == "auto" and partition is None:
+            stated = read_model(G, weight, MAXIMISE, run, epsilon=epsilon)
+        else:
+            instance = read_instance(G, run, weight, epsilon=epsilon).without_dominated()
+            if approximating:
+                _refuse_negative_weights(instance)
+            blowup = read_blowup(instance, partition, ordering, run)
+            if method != "auto":
+                return _by_paper(method, instance, blowup, k, epsilon, run)
+            stated = Stated(ListModel.of(instance.graph, instance.weights.scaled), instance)
+        return answer(stated, method, run, top=k, by_total=False, epsilon=epsilon)
 
-        model = Model.of(instance.graph, instance.weights.scaled)
-        k, weights = min(k, model.most_pairs), model.weights
-        best = Incumbent(
-            lambda e: top_sum(weights, e, k),
-            k * weights.min(),
-            heaviest_ends(model, k),
-            run,
-            epsilon,
-        )
-        ran: str = method
 
-        def result() -> Matching | None:
-            return (
-                None if best.edges is None else instance.result(best.edges, best.bound, ran, run, k)
-            )
+def _by_paper(
+    method: str, instance: Instance, blowup: Blowup, k: int, epsilon: float, run: Run
+) -> Matching:
+    """If the time runs out first, a plain perfect matching stands in for the algorithm's."""
+    graph, weights, k = instance.graph, instance.weights.scaled, min(k, instance.graph.n // 2)
+    bound = heaviest_bound(ListModel.of(graph, weights), k)
+    best = Incumbent(lambda e: top_sum(weights, e, k), k * weights.min(), bound, run, epsilon)
 
-        run.so_far = result
-        if algorithm or run.is_tight or k == 0:
-            any_matching = instance.perfect(largest_matching(model.graph, run))
-            if run.limited or k == 0:
-                best.offer(any_matching)
-        if algorithm and blowup:
-            run.stats["separators" if method == "bandwidth" else "type_counts"] = 0
-            problem = TopK(blowup, weights, k, epsilon, best, run)
-            if not _run_paper(algorithm, problem):
-                ran = "blossom"
-        elif k:
-            with best.until_time_is_up():
-                search_top(model, k, best, run).solve()
-        if (M := result()) is None:
-            raise instance.why_not_perfect(largest_matching(model.graph, run))
-        return M
+    def result(ran: str = method) -> Matching | None:
+        return None if best.edges is None else instance.result(best.edges, best.bound, ran, run, k)
+
+    run.so_far = result
+    any_matching = instance.perfect(largest_matching(graph, run))
+    if run.limited or k == 0:
+        best.offer(any_matching)
+    run.stats["separators" if method == "bandwidth" else "type_counts"] = 0
+    has_run = _run_paper(_PAPER[method], TopK(blowup, weights, k, epsilon, best, run))
+    M = result(method if has_run else "blossom")
+    assert M is not None
+    return M
 
 
 def _run_paper(algorithm: Callable[[TopK], None], problem: TopK) -> bool:
-    """False if the time ran out, and a plain perfect matching stands in for the algorithm's."""
+    """False if the time ran out before the algorithm had a matching of its own."""
     best, run = problem.best, problem.run
     stand_in = best.edges
     try:
@@ -231,22 +222,9 @@ def min_top_k_perfect_matching(
     """
     k = natural_number("k", k)
     with Run(time_limit, progress) as run:
-        instance = read_instance(G, run, weight, MINIMISE)
-        goal = Goal(run, k, minimising=True)
-
-        def result() -> Matching | None:
-            if goal.best is None or goal.best.edges is None:
-                return None
-            method = "bottleneck" if min(k, instance.graph.n // 2) == 1 else "threshold"
-            return instance.result(goal.best.edges, goal.best.bound, method, run, k)
-
-        run.so_far = result
-        start = instance.perfect(largest_matching(instance.graph, run)) if run.is_tight else None
-        with goal.until_time_is_up():
-            goal.solve(Model.of(instance.graph, instance.weights.scaled), start=start)
-        if (M := result()) is None:
-            raise instance.why_not_perfect(largest_matching(instance.graph, run))
-        return M
+        stated = read_model(G, weight, MINIMISE, run)
+        method = "bottleneck" if min(k, stated.model.most_pairs) == 1 else "threshold"
+        return answer(stated, method, run, top=k, minimising=True)
 
 
 @dispatchable

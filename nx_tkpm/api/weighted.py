@@ -2,15 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
-from ..core.blossom import heaviest_perfect
 from ..core.matching import Matching
 from ..core.run import Run
-from ..read.instance import read_instance
+from ..read.models import read_model
 from ..read.weights import MAXIMISE, MINIMISE
+from .answers import answer
 from .dispatch import dispatchable
-from .unlisted import UnlistedProblem
 
 __all__ = ["max_weight_perfect_matching", "min_weight_perfect_matching"]
 
@@ -94,10 +91,4 @@ def min_weight_perfect_matching(
 
 def _best(G: Any, weight: Any, sense: int, time_limit: float | None) -> Matching:
     with Run(time_limit) as run:
-        if unlisted := UnlistedProblem.of(G, weight, sense, run):
-            ones = np.ones(len(G), np.int64)
-            return unlisted.solve("perfect", ones, ones, "blossom")
-        instance = read_instance(G, run, weight, sense)
-        weights = instance.weights.scaled
-        edges = instance.perfect(heaviest_perfect(instance.graph, weights, run))
-        return instance.result(edges, weights.take(edges).sum(), "blossom", run)
+        return answer(read_model(G, weight, sense, run), "blossom", run)

@@ -5,6 +5,7 @@ import numpy as np
 from .. import _kernel
 from .._kernel import Integers, Solver
 from .graph import Edges, Graph, Mask, Nodes
+from .model import Weights
 from .run import Run
 
 
@@ -67,6 +68,6 @@ def usable_edges(graph: Graph, matching: Edges, run: Run, passes: int = 1000) ->
     return _kernel.usable_edges(graph.n, graph.u, graph.v, matching, budget, run.check)
 
 
-def top_sum(weights: Integers, edges: Edges, k: int) -> int:
+def top_sum(weights: Weights, edges: Edges, k: int) -> int:
     """The sum of the k heaviest of these edges."""
     return weights.take(edges).largest(min(k, len(edges))).sum()

@@ -56,6 +56,13 @@ class TimeLimitExceeded(TimeoutError):
     __module__ = "nx_tkpm"
 
 
+class OutOfRoom(ValueError):
+    """Work does not fit the memory limit. Callers know it, and store it, as a ValueError."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ValueError, self.args
+
+
 def a_few(items: Sequence[Any], most: int = 5) -> str:
     """The first items as a phrase: "1, 2, 3 and 8 more"."""
     words = [repr(item) for item in items[:most]]

@@ -76,6 +76,15 @@ class Graph:
         return at
 
 
+def all_pairs(n: int, split: int | None) -> Graph:
+    """Row by row, as in ``pdist``; or with `split` nodes on the first side, as in ``ravel``."""
+    numbers = np.arange(n, dtype=np.int32)
+    if split is not None:
+        return Graph(n, np.repeat(numbers[:split], n - split), np.tile(numbers[split:], split))
+    later = [numbers[x + 1 :] for x in range(n)]
+    return Graph(n, np.repeat(numbers, numbers[::-1]), np.concatenate([numbers[:0], *later]))
+
+
 def groups(labels: NDArray[Any], count: int) -> list[Counts]:
     """For each label below `count`, the places that bear it, in order."""
     order = np.argsort(labels, kind="stable")
@@ -91,6 +100,15 @@ def ranks_in_groups(labels: NDArray[Any]) -> Counts:
     at = np.arange(len(labels))
     ranks[order] = at - np.maximum.accumulate(at * (ordered != np.roll(ordered, 1)))
     return ranks
+
+
+def places_in(known: Edges, wanted: Edges) -> Edges:
+    """The place of each wanted number among the known ones, or -1."""
+    if not len(known):
+        return np.full(len(wanted), -1)
+    order = np.argsort(known, kind="stable")
+    places = order[np.minimum(np.searchsorted(known, wanted, sorter=order), len(known) - 1)]
+    return np.where(known[places] == wanted, places, -1)
 
 
 def firsts(order: Edges, *keys: NDArray[Any]) -> Edges:

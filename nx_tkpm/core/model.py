@@ -4,20 +4,52 @@
     subject to  least[x] <= (the edges of M at x) <= most[x]    for each node x
                 low[i] <= count i of M <= high[i]                for each i
 
-Count 0 is the size of M, and count i + 1 is the sum of ``rows[i]`` over M. A quota is a row of
-zeros and ones; reductions leave other integers. A *price* on each count is its Lagrange multiplier.
+Count 0 is the size of M, and count i + 1 is the sum of *row* i over M. A quota is a row of zeros
+and ones; reductions leave other integers. A *price* on each count is its Lagrange multiplier.
+
+With a `bonus`, k edges of M are *marked*, and earn their bonus as well. That is a model without one
+in which each edge is offered twice, marked and not, and which has one more row. Leaving the offers
+implicit halves the graph: at a price t for a mark, an edge gains max(bonus - t, 0). The last count
+is then that of the marks, and has no row.
+
+The edges are a list (`ListModel`), or all pairs of a table or of points (`PairModel`).
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernel import Integers, Solver
-from .graph import Edges, Graph, Nodes
+from .._kernel import Integers
+from .graph import Counts, Edges, Graph, Mask, Nodes
+from .run import Run
+
+if TYPE_CHECKING:
+    from .list_model import ListModel
+
+
+class Weights(Protocol):
+    """An integer for each edge, as in `Integers`. `min` and `max` may be mere bounds."""
+
+    def min(self) -> int: ...
+    def max(self) -> int: ...
+    def take(self, edges: Edges, /) -> Integers: ...
+    def affine(self, factor: int, addend: int = 0) -> Self: ...
+    def excess(self, factor: int, threshold: int, /) -> Self: ...
+    def plus(self, factor: int, other: Self, /) -> Self: ...
+    def zeroed_below(self, threshold: int, /) -> Self: ...
+
+
+W = TypeVar("W", bound=Weights)
+Lift: TypeAlias = Callable[[Edges], Edges]  # from the edges of a model to those of a larger one
+
+
+def unchanged(edges: Edges) -> Edges:
+    return edges
 
 
 class Column(NamedTuple):
@@ -28,28 +60,83 @@ class Column(NamedTuple):
     counts: tuple[int, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
-    graph: Graph
-    weights: Integers
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model(ABC, Generic[W]):
+    weights: W
     least: Nodes
     most: Nodes
-    rows: NDArray[np.int32]
     low: tuple[int, ...]
     high: tuple[int, ...]
-    # Some edges may be parallel, and a solution takes at most one of them whatever the capacities.
-    multi: bool = field(default=False, kw_only=True)
+    bonus: W | None = None
+    # The fewest and the most edges that the capacities allow, where more is known than their sums.
+    known_sizes: tuple[int, int] | None = None
 
-    @classmethod
-    def of(cls, graph: Graph, weights: Integers, least: Any = 1, most: Any = 1) -> "Model":
-        """A model without rows, of any size. By default its solutions are the perfect matchings."""
-        least, most = (np.full(graph.n, bound, np.int32) for bound in (least, most))
-        low, high = (int(least.sum()) + 1) // 2, int(most.sum()) // 2
-        return cls(graph, weights, least, most, np.zeros((0, graph.m), np.int32), (low,), (high,))
+    # The edges
 
-    def with_row(self, row: NDArray[Any], low: int, high: int) -> Self:
-        rows = np.vstack([self.rows, row], dtype=np.int32, casting="unsafe")
-        return replace(self, rows=rows, low=(*self.low, low), high=(*self.high, high))
+    @property
+    @abstractmethod
+    def is_listed(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def is_sparse(self) -> bool:
+        """Whether the kernel solves it whole, and not on a core."""
+
+    @property
+    def has_rivals(self) -> bool:
+        """Whether there are parallel edges, of which even two hubs may take only one."""
+        return False
+
+    def without_rivals(self) -> Self:
+        """With any one of each set of parallel edges."""
+        return self
+
+    @abstractmethod
+    def graph_of(self, edges: Edges) -> Graph: ...
+
+    @abstractmethod
+    def rows_of(self, edges: Edges) -> NDArray[np.int32]: ...
+
+    @abstractmethod
+    def spanning(self, edges: Edges) -> "ListModel":
+        """The model with only these edges, which it numbers in order."""
+
+    @abstractmethod
+    def sample(self, run: Run) -> "ListModel":
+        """The model with at least each node's best edges."""
+
+    @abstractmethod
+    def degrees(self) -> Counts:
+        """No node has more possible partners."""
+
+    @abstractmethod
+    def sides(self) -> Mask | None:
+        """The nodes of one side, if two are known such that each edge joins them."""
+
+    def parts(self) -> Counts:
+        """A number from 0 on for each node, which the two ends of an edge share."""
+        return np.zeros(len(self.most), np.int64)
+
+    @abstractmethod
+    def outline(self) -> "ListModel | None":
+        """A model whose solutions obey no congruence that these do not; None if too large."""
+
+    @abstractmethod
+    def without_forbidden(self) -> tuple["Model[W]", Lift]:
+        """Without the rows that allow none of their edges, and without those edges."""
+
+    @abstractmethod
+    def without_lighter(self, weight: int) -> tuple["Model[W]", Lift]:
+        """Without the edges that weigh less."""
+
+    @abstractmethod
+    def keeping_rows(self, kept: Sequence[int]) -> Self: ...
+
+    @abstractmethod
+    def counting(self, count: int, sign: int) -> Self:
+        """The model whose objective is this count, times the sign."""
+
+    # The ranges
 
     def with_range(self, count: int, low: int, high: int) -> Self:
         return replace(
@@ -58,79 +145,130 @@ class Model:
             high=(*self.high[:count], high, *self.high[count + 1 :]),
         )
 
-    def keeping_rows(self, kept: Sequence[int]) -> "Model":
+    def _keeping_ranges(self, kept: Sequence[int]) -> Self:
         low, high = ((ends[0], *(ends[i + 1] for i in kept)) for ends in (self.low, self.high))
-        return replace(self, rows=self.rows[list(kept)], low=low, high=high)
+        return replace(self, low=low, high=high)
 
-    def spanning(self, edges: Edges) -> "Model":
-        graph, weights = self.graph.spanning(edges), self.weights.take(edges)
-        rows = self.rows.take(edges, axis=1)
-        return Model(
-            graph, weights, self.least, self.most, rows, self.low, self.high, multi=self.multi
-        )
+    @property
+    def row_count(self) -> int:
+        return len(self.low) - (1 if self.bonus is None else 2)
+
+    @cached_property
+    def most_pairs(self) -> int:
+        return int(self.most.sum()) // 2
+
+    @cached_property
+    def sizes(self) -> tuple[int, int]:
+        """No set of edges that meets the capacities has fewer, or more."""
+        return self.known_sizes or ((int(self.least.sum()) + 1) // 2, self.most_pairs)
 
     @cached_property
     def is_perfect(self) -> bool:
         """Whether the capacities ask for a perfect matching."""
         return bool((self.least == 1).all() and (self.most == 1).all())
 
-    @cached_property
-    def most_pairs(self) -> int:
-        return int(self.most.sum()) // 2
+    @property
+    def is_any_size(self) -> bool:
+        return self.low[0] <= self.sizes[0] and self.high[0] >= self.sizes[1]
+
+    @property
+    def is_largest_size(self) -> bool:
+        """Whether the range asks for the most edges, where the capacities alone do not."""
+        return self.sizes[0] < self.low[0] == self.sizes[1] <= self.high[0]
 
     @property
     def is_plain(self) -> bool:
-        """Whether only the capacities restrict a solution, so that one solve finds the best."""
-        return len(self.low) == 1 and self.is_any_size and not self.multi
+        """Whether one solve at the `first_prices` finds the best solution, if there is any."""
+        sized = self.is_any_size or self.is_largest_size
+        return len(self.low) == 1 and sized and not self.has_rivals
 
     @property
-    def is_any_size(self) -> bool:
-        return 2 * self.low[0] <= int(self.least.sum()) + 1 and self.high[0] >= self.most_pairs
+    def is_explicit(self) -> bool:
+        """Whether each choice is an edge of a list, as the later stages of the search need it."""
+        return self.is_listed and self.bonus is None
 
     @property
-    def least_value(self) -> int:
-        """No solution is worth less."""
-        lightest = self.weights.min()
-        return lightest * (self.high[0] if lightest < 0 else self.low[0])
-
-    @property
-    def most_value(self) -> int:
-        """No solution is worth more."""
-        heaviest = self.weights.max()
-        return heaviest * (self.high[0] if heaviest > 0 else self.low[0])
-
-    @property
-    def rank(self) -> int:
-        """More than the weights of any two solutions differ, whatever their sizes."""
-        return (self.most_pairs + 1) * (max(self.weights.max(), 0) - min(self.weights.min(), 0)) + 1
-
-    def solver(self) -> Solver:
-        return Solver(self.graph.u, self.graph.v, self.least, self.most)
-
-    def priced(self, prices: Sequence[int], scale: int) -> Integers:
-        """``scale * weights``, less the prices of the rows. The size's price is left out."""
-        if scale == 1 and not any(prices[1:]):
-            return self.weights
-        return self.weights.priced(scale, self.rows, list(prices[1 : len(self.rows) + 1]))
-
-    def column(self, edges: Edges) -> Column:
-        counts = self.rows.take(edges, axis=1).sum(axis=1).tolist()
-        return Column(edges, self.weights.take(edges).sum(), (len(edges), *counts))
-
-    def priced_column(self, edges: Edges, prices: Sequence[int], scale: int) -> Column:
-        """The column of a matching that is best at these prices."""
-        return self.column(edges)
-
-    def entries(self, count: int, column: Column) -> NDArray[Any]:
-        """What each edge of the column adds to this count."""
-        return self.rows[count - 1, column.edges] if count else np.ones(len(column.edges), np.int32)
+    def first_prices(self) -> tuple[int, ...]:
+        """Where the search for prices starts, in units of weight."""
+        return (-self.big_m if self.is_largest_size else 0, *[0] * (len(self.low) - 1))
 
     def in_range(self, counts: Sequence[int]) -> bool:
         return all(a <= x <= b for a, x, b in zip(self.low, counts, self.high, strict=True))
 
     def meets_capacities(self, edges: Edges) -> bool:
-        degrees = self.graph.spanning(edges).degrees()
+        degrees = self.graph_of(edges).degrees()
         return bool((self.least <= degrees).all() and (degrees <= self.most).all())
+
+    # The objective
+
+    def marking(self, k: int, bonus: W) -> Self:
+        """The model in which k edges earn this bonus. Every solution must have that many."""
+        return replace(self, bonus=bonus, low=(*self.low, k), high=(*self.high, k))
+
+    def _weight_range(self) -> tuple[int, int]:
+        return self.weights.min(), self.weights.max()
+
+    @property
+    def least_value(self) -> int:
+        """No solution is worth less."""
+        lightest = self._weight_range()[0]
+        marked = 0 if self.bonus is None else self.low[-1] * self.bonus.min()
+        return lightest * (self.high[0] if lightest < 0 else self.low[0]) + marked
+
+    @property
+    def most_value(self) -> int:
+        """No solution is worth more."""
+        heaviest = self._weight_range()[1]
+        marked = 0 if self.bonus is None else self.low[-1] * self.bonus.max()
+        return heaviest * (self.high[0] if heaviest > 0 else self.low[0]) + marked
+
+    @property
+    def big_m(self) -> int:
+        """More than the values of any two solutions differ, whatever their sizes.
+
+        It is a power of two, which as a price leaves the kernel its coarsest scale.
+        """
+        lightest, heaviest = self._weight_range()
+        spread = max(heaviest, 0) - min(lightest, 0)
+        if self.bonus is not None:
+            spread += max(self.bonus.max(), 0) - min(self.bonus.min(), 0)
+        return 1 << ((self.most_pairs + 1) * spread).bit_length()
+
+    def weights_of(self, edges: Edges) -> Integers:
+        return self.weights.take(edges)
+
+    def column(self, edges: Edges) -> Column:
+        """With the best edges marked."""
+        return self._column(edges, min(self.low[-1], len(edges)))
+
+    def priced_column(self, edges: Edges, prices: Sequence[int], scale: int) -> Column:
+        """The column of a set of edges that is best at these prices.
+
+        A bonus that equals the price of a mark is marked if that brings their count nearer to k.
+        """
+        if self.bonus is None:
+            return self.column(edges)
+        bonus = self.bonus.take(edges)
+        fewest, most = (int(bonus.above((prices[-1] - tie) // scale).sum()) for tie in (0, 1))
+        return self._column(edges, min(max(self.low[-1], fewest), most))
+
+    def _column(self, edges: Edges, marks: int) -> Column:
+        value = self.weights_of(edges).sum()
+        counts = (len(edges), *self.rows_of(edges).sum(axis=1).tolist())
+        if self.bonus is None:
+            return Column(edges, value, counts)
+        return Column(edges, value + self.bonus.take(edges).largest(marks).sum(), (*counts, marks))
+
+    def entries(self, count: int, column: Column) -> NDArray[Any]:
+        """What each edge of the column adds to this count."""
+        if count == 0:
+            return np.ones(len(column.edges), np.int32)
+        if self.bonus is None or count <= self.row_count:
+            row: NDArray[np.int32] = self.rows_of(column.edges)[count - 1]
+            return row
+        marks = np.zeros(len(column.edges), np.int32)
+        marks[self.bonus.take(column.edges).descending()[: column.counts[-1]]] = 1
+        return marks
 
     def worth(self, edges: Edges) -> int | None:
         """The objective of edges that meet the capacities, or None if a count is out of range."""
@@ -138,73 +276,8 @@ class Model:
         return column.value if self.in_range(column.counts) else None
 
 
-@dataclass(frozen=True, eq=False)
-class TopModel(Model):
-    """A model in which k edges of the solution are *marked*, and earn their `bonus` as well.
-
-    That is a plain model with each edge offered twice, marked and not, and one more row. Leaving
-    the offers implicit halves the graph: at a price t for a mark, an edge gains max(bonus - t, 0).
-    The last count is that of the marks, and has no row.
-    """
-
-    bonus: Integers
-
-    @classmethod
-    def over(cls, model: Model, bonus: Integers, k: int) -> "TopModel":
-        ranges = (*model.low, k), (*model.high, k)
-        return cls(
-            model.graph,
-            model.weights,
-            model.least,
-            model.most,
-            model.rows,
-            *ranges,
-            bonus,
-            multi=model.multi,
-        )
-
-    @property
-    def k(self) -> int:
-        return self.low[-1]
-
-    @property
-    def least_value(self) -> int:
-        return super().least_value + self.k * self.bonus.min()
-
-    @property
-    def most_value(self) -> int:
-        return super().most_value + self.k * self.bonus.max()
-
-    def priced(self, prices: Sequence[int], scale: int) -> Integers:
-        gains = self.bonus.excess(scale, prices[-1])
-        if not (self.weights.bits or any(prices[1:-1])):
-            return gains
-        return gains.plus(1, super().priced(prices, scale))
-
-    def column(self, edges: Edges) -> Column:
-        return self._marking(edges, self.bonus.take(edges), min(self.k, len(edges)))
-
-    def priced_column(self, edges: Edges, prices: Sequence[int], scale: int) -> Column:
-        """A bonus that equals the price is marked if that brings the count nearer to k."""
-        bonus = self.bonus.take(edges)
-        fewest, most = (int(bonus.above((prices[-1] - tie) // scale).sum()) for tie in (0, 1))
-        return self._marking(edges, bonus, min(max(self.k, fewest), most))
-
-    def _marking(self, edges: Edges, bonus: Integers, marks: int) -> Column:
-        _, value, counts = super().column(edges)
-        return Column(edges, value + bonus.largest(marks).sum(), (*counts, marks))
-
-    def entries(self, count: int, column: Column) -> NDArray[Any]:
-        if count <= len(self.rows):
-            return super().entries(count, column)
-        marks = np.zeros(len(column.edges), np.int32)
-        marks[self.bonus.take(column.edges).descending()[: column.counts[-1]]] = 1
-        return marks
-
-    def offers(self, marked: Edges, unmarked: Edges) -> Model:
-        """The plain model with these two lists of offers as its edges."""
-        plain = self.spanning(np.append(marked, unmarked))
-        bonus = self.bonus.take(marked).joined(Integers.zeros(len(unmarked)))
-        plain = replace(plain, low=self.low[:-1], high=self.high[:-1], multi=True)
-        plain = replace(plain, weights=plain.weights.plus(1, bonus))
-        return plain.with_row(np.arange(plain.graph.m) < len(marked), self.k, self.k)
+def any_size(least: Any, most: Any, n: int) -> dict[str, Any]:
+    """The fields of a model without rows, whose n nodes have these capacities."""
+    least, most = (np.full(n, bound, np.int32) for bound in (least, most))
+    low, high = (int(least.sum()) + 1) // 2, int(most.sum()) // 2
+    return {"least": least, "most": most, "low": (low,), "high": (high,)}

@@ -5,7 +5,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 from .arguments import real_number
@@ -43,7 +43,10 @@ class Run:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if isinstance(error, KeyboardInterrupt):
-            vars(error)["matching"] = self.so_far()
+            vars(error)["matching"] = None
+            self.cancel()  # a matching of millions of pairs would take long to write out
+            with suppress(TimeLimitExceeded):
+                vars(error)["matching"] = self.so_far()
         del self.so_far  # it refers back to the run, and would keep large arrays alive
         if self._bar is not None:
             self._show()

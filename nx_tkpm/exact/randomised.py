@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.graph import Edges, Graph, Mask
 from ..core.run import Run
-from ..search.tree import OutOfEffort
+from ..search.coloring import Coloring
+from ..search.context import OutOfEffort
 from . import tutte
-from .coloring import Coloring
 
 _RANDOM_PASSES = 3  # over the edges without a new count; a random walk closes many cycles in each
 _STRETCH = 20  # known counts

@@ -2,8 +2,8 @@
 
 from ..core.errors import NoExactMatching, TimeLimitExceeded, a_few, plural
 from ..read.instance import Instance
+from ..search.coloring import Coloring
 from ..search.cycles import nearest_bits
-from .coloring import Coloring
 
 
 def refusal(

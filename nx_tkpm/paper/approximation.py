@@ -54,4 +54,4 @@ def optimise(problem: TopK) -> None:
     # The bound rests on the tuples' own weight, which the extension may have bettered.
     assert solver.value is not None
     complete = all(len(counts) == most + 1 for most, counts in up_to.items())
-    best.limit(solver.value * (1 if complete else alpha))
+    best.bound_by(solver.value * (1 if complete else alpha))

@@ -68,4 +68,4 @@ def optimise(problem: TopK) -> None:
     for table in recursion.tables():
         if k in table:
             best.offer(edges_of(table[k][1]))
-    best.limit(best.value)
+    best.bound_by(best.value)

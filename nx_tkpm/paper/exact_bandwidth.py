@@ -2,7 +2,7 @@
 
 from ..core.graph import Edges, Mask
 from ..core.run import Run
-from ..exact.coloring import Coloring
+from ..search.coloring import Coloring
 from .blowup import Blowup
 from .separator_cost import refuse_if_hopeless
 from .separators import Objective, Recursion

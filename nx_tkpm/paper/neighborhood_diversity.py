@@ -31,4 +31,4 @@ def optimise(problem: TopK) -> None:
         refuse_if_hopeless("neighborhood_diversity", count_tuples(prototype.sizes.tolist(), 2 * k))
     for solver in improvements(blowup.graph, problem.weights, blowup.blob, prototype, k, run):
         best.offer(solver.extension())
-    best.limit(best.value)
+    best.bound_by(best.value)

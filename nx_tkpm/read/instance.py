@@ -1,8 +1,9 @@
 """The one way in from a caller's graph, and the way back out to a Matching."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -10,6 +11,7 @@ import numpy as np
 
 from .._kernel import Solver
 from ..core.errors import NoPerfectMatching, a_few, plural, warn
+from ..core.exact_numbers import to_float
 from ..core.graph import Edges, Graph, Mask, firsts
 from ..core.matching import Matching
 from ..core.run import Run
@@ -19,12 +21,15 @@ from .colors import red_edges, red_entries
 from .frames import is_frame
 from .graphs import read_networkx
 from .matrices import is_matrix, read_matrix, read_pattern
-from .numbers import is_infinite, to_float
+from .numbers import is_infinite
 from .source import ATTRIBUTES, Request, Source
 from .tables import Pairs
 from .weights import MAXIMISE, Scaling, Values, Weights, from_array, packed
 
 _ENTRIES = Request("weight")  # of a table or a matrix, as they are
+# So many pairs of a result are written out whatever the time, which takes under a second. After
+# them, the clock is looked at once in each chunk.
+_UNWATCHED_PAIRS, _CHUNK_PAIRS = 2**20, 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,18 +75,27 @@ class Instance:
         value, limit, optimal = self.weights.verdict(edges, bound, k)
         stats = {"matchings": 0, **run.stats}
         return self.matching(
-            edges, known, value=value, bound=limit, optimal=optimal, method=method, stats=stats
+            edges, run, known, value=value, bound=limit, optimal=optimal, method=method, stats=stats
         )
 
-    def matching(self, edges: Edges, known: Any = None, **attributes: Any) -> Matching:
+    def matching(self, edges: Edges, run: Run, known: Any = None, **attributes: Any) -> Matching:
         """`known` may hold the pair of each edge, in an array of objects."""
         source, graph = self.source, self.graph
         edges = np.sort(edges)
         chosen = graph.spanning(edges)
         if (chosen.u[1:] <= chosen.u[:-1]).any():
             edges = edges[np.argsort(chosen.keys(), kind="stable")]
-        pairs = source.pairs(edges) if known is None else known[edges].tolist()
-        M = Matching(pairs, **attributes)
+        pairs: list[Any] = []
+
+        def chunks() -> Iterator[list[Any]]:
+            for part in np.split(edges, range(_UNWATCHED_PAIRS, len(edges), _CHUNK_PAIRS)):
+                if pairs:
+                    run.check()
+                chunk = source.pairs(part) if known is None else known[part].tolist()
+                pairs.extend(chunk)
+                yield chunk
+
+        M = Matching(chain.from_iterable(chunks()), **attributes)
         if (keys := source.keys) is not None:
             pairs = [(*pair, keys[e]) for pair, e in zip(pairs, edges.tolist(), strict=True)]
         M.edges, M._weights = tuple(pairs), tuple(self.weights.values(edges))
@@ -91,12 +105,9 @@ class Instance:
     def perfect(self, solver: Solver) -> Edges:
         """The edges of a perfect matching, or NoPerfectMatching with the solver's proof."""
         if not solver.feasible:
-            raise self.why_not_perfect(solver)
+            proof = solver.certificate()
+            raise no_perfect_matching(self.nodes, proof.labels(), proof.parts())
         return solver.edges()
-
-    def why_not_perfect(self, solver: Solver) -> NoPerfectMatching:
-        proof = solver.certificate()
-        return no_perfect_matching(self.nodes, proof.labels(), proof.parts())
 
 
 def no_perfect_matching(nodes: Sequence[Any], labels: Any, parts: Any) -> NoPerfectMatching:

@@ -155,14 +155,3 @@ def total(values: list[Any]) -> Any:
             return sum(values)
     except (TypeError, OverflowError):
         return sum(map(exact, values))
-
-
-def to_float(value: Fraction, direction: int = 0) -> float:
-    """The nearest float; with `direction` 1 or -1, the nearest above or below."""
-    try:
-        nearest = float(value)
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
-    if direction * (value - Fraction(nearest)) > 0:
-        return math.nextafter(nearest, direction * math.inf)
-    return nearest

@@ -1,13 +1,13 @@
 """From the quotas of a call to the pairs that each of them counts."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from ..core.errors import warn
-from ..core.graph import Counts, Graph, Mask
+from ..core.graph import Mask
+from ..core.node_rules import Across, Among, Involving, NodeRule
 from .aligned import is_aligned
 from .by_node import group_numbers, member_flags
 from .frames import is_vector
@@ -15,45 +15,6 @@ from .instance import Reading
 from .rules import Quota, _Across, _Among, _Involving, called
 from .source import Request, Source
 from .tables import Pairs
-
-
-@dataclass(frozen=True, eq=False)
-class Across:
-    group: Counts  # by node
-
-    def flags(self, graph: Graph) -> Mask:
-        return np.asarray(self.group[graph.u] != self.group[graph.v])
-
-    def counts_some_pair(self, split: int | None) -> bool:
-        """Of a table that has pairs, with `split` rows if it has two sides."""
-        return bool((self.group != self.group[0]).any())
-
-
-@dataclass(frozen=True, eq=False)
-class Among:
-    inside: Mask  # by node
-
-    def flags(self, graph: Graph) -> Mask:
-        return self.inside[graph.u] & self.inside[graph.v]
-
-    def counts_some_pair(self, split: int | None) -> bool:
-        if split is None:
-            return int(self.inside.sum()) > 1
-        return bool(self.inside[:split].any() and self.inside[split:].any())
-
-
-@dataclass(frozen=True, eq=False)
-class Involving:
-    inside: Mask  # by node
-
-    def flags(self, graph: Graph) -> Mask:
-        return self.inside[graph.u] | self.inside[graph.v]
-
-    def counts_some_pair(self, split: int | None) -> bool:
-        return bool(self.inside.any())
-
-
-NodeRule: TypeAlias = Across | Among | Involving  # the two nodes alone say whether a pair counts
 
 
 class Quotas:
@@ -68,6 +29,17 @@ class Quotas:
     def requests(self) -> list[Request]:
         by_node = _Across | _Among | _Involving
         return [_request(q.where) for q in self.all if not isinstance(q.where, by_node)]
+
+    @property
+    def are_by_node(self) -> bool:
+        """Whether the two nodes of a pair alone say which quotas count it."""
+        return not self.requests
+
+    def node_rules(self, G: Pairs) -> list[NodeRule]:
+        """Of quotas that are all by node."""
+        named = zip(self.all, self.names, strict=True)
+        rules = (node_rule(G, G.bare(), quota.where, f"the quota {name}") for quota, name in named)
+        return [rule for rule in rules if rule is not None]
 
     def flags(self, reading: Reading) -> list[Mask]:
         """For each quota, the edges that it counts."""

@@ -1,48 +1,50 @@
 """Tables and points as graphs. They hold the caller's array, and list edges only on demand."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 import nx_tkpm
 
-from .. import _kernel
-from ..core.errors import too_much_work
-from ..core.graph import Graph, Nodes
+from .._kernel import Gains
+from ..core import memory
+from ..core.curve import Curve
+from ..core.graph import Edges, Graph, Nodes, all_pairs
 from ..core.run import Run
 from ..core.threads import thread_count
 from .by_node import side_values
 from .condensed import condensed_places
+from .distances import all_distances
 from .labels import Labels, Side
 from .matrices import columns_of, rows_of, stored
 from .numbers import is_infinite
+from .point_gains import ANGLE_METRICS, TREE_METRICS, distance_curve
 from .source import Request, Source
-from .weights import MINIMISE, NotANumber, refusal
-from .whitening import is_mahalanobis, whitened_if_singular
-
-MEMORY_LIMIT = 2**32  # bytes, for a list of all pairs or a table of all distances
-_LISTED_BYTES = 64  # for each pair: its ends, its weight in several forms, and masks
-_ATTRIBUTE_BYTES = 300  # more, for the dict that a function is given
-NATIVE_METRICS = ("euclidean", "sqeuclidean", "cityblock", "chebyshev")  # in the kernel's order
+from .weights import MAXIMISE, MINIMISE, NotANumber, refusal
 
 
-def _check_memory(what: str, size: int, way_out: str) -> None:
-    if size > MEMORY_LIMIT:
-        raise too_much_work(f"{what} would take", size / 2**20, "MiB", MEMORY_LIMIT >> 20, way_out)
+class InPlace(NamedTuple):
+    """The weights of all pairs, without a list of them. Edges are numbered as in a PairModel."""
 
+    curve: Curve  # times `unit`, it is the caller's weight, negated when minimising
+    unit: Fraction | int
+    weights: Callable[[Graph, Edges], NDArray[Any]]  # the caller's own, from ends and numbers
 
-@dataclass(frozen=True, eq=False)
-class InPlace:
-    """What the kernel prices without a list of the edges."""
+    @classmethod
+    def of(cls, curve: Curve, weights: Callable[[Graph, Edges], NDArray[Any]]) -> "InPlace":
+        return cls(curve, Fraction(2) ** -curve.gains.shift, weights)
 
-    source: _kernel.Source
-    largest: float  # no finite weight has a greater magnitude
-    weights: Callable[[Nodes, Nodes, NDArray[np.float64]], NDArray[Any]]  # from ends and gains
+    def with_ones(self, sense: int) -> "InPlace":
+        """The same pairs, each of weight 1."""
+        ones = self.curve.affine(0, sense)
+        return InPlace(ones, 1, lambda graph, _: np.ones(graph.m, np.int64))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,32 +135,25 @@ class Pairs(ABC):
 
     def read(self, requests: list[Request], run: Run, weighed: bool) -> Source:
         """An infinite entry is no edge. If the entries are `weighed`, that is left to them."""
-        size = _LISTED_BYTES + _ATTRIBUTE_BYTES * any(request.key is ... for request in requests)
+        size = memory.LISTED_BYTES
+        if any(request.key is ... for request in requests):
+            size += memory.ATTRIBUTE_BYTES
         way_out = (
-            "Sums of weights, with any size and capacities, need no such list; "
-            "or pass a sparse matrix."
+            "The table's own weights need no such list, with any size, capacities, `top`, and "
+            "quotas on groups or sets of nodes; or pass a sparse matrix."
         )
-        _check_memory(f"listing {self.count:,} pairs", self.count * size, way_out)
+        memory.check_memory(f"listing {self.count:,} pairs", self.count * size, way_out)
         graph, values = self.entries(run)
         if not weighed and (forbidden := is_infinite(values)).any():
             graph, values = graph.spanning(~forbidden), values[~forbidden]
         return replace(self.bare(graph), columns=columns_of(values, requests))
 
-    def all_pairs(self) -> Graph:
-        """Row by row, as in ``ravel`` and ``pdist``."""
-        n, split = len(self.nodes), self.split
-        numbers = np.arange(n, dtype=np.int32)
-        if split is not None:
-            return Graph(n, np.repeat(numbers[:split], n - split), np.tile(numbers[split:], split))
-        later = [numbers[x + 1 :] for x in range(n)]
-        return Graph(n, np.repeat(numbers, numbers[::-1]), np.concatenate([numbers[:0], *later]))
-
     @abstractmethod
     def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
         """The edges and their weights."""
 
-    def in_place(self, sense: int, run: Run) -> InPlace | None:
-        """None if the edges have to be listed."""
+    def in_place(self, sense: int, unweighted: bool, run: Run) -> InPlace | None:
+        """None if the edges have to be listed. There must be pairs."""
         return None
 
 
@@ -170,19 +165,20 @@ class Table(Pairs):
     mask: NDArray[np.bool_] | None = None
     # What `survey` found: the largest finite magnitude, and a pair of +inf and one of -inf.
     extremes: tuple[float, tuple[int, int] | None, tuple[int, int] | None] | None = None
+    finest: float | None = None  # and a power of two that divides all; pickles of 0.2.0 lack it
 
     def __reduce__(self) -> tuple[Any, ...]:
         reader = nx_tkpm.from_pairwise if self.split is None else nx_tkpm.from_bipartite
         table = self.values if self.mask is None else np.ma.array(self.values, mask=self.mask)
         return reader, (table,), self._labelling()
 
-    def kernel_source(self, negate: bool) -> _kernel.Source | None:
+    def gains(self, negate: bool) -> Gains | None:
         """None if the kernel cannot read the dtype."""
         n, split, dtype = len(self.nodes), self.split, self.values.dtype
         if not self.count or dtype.kind not in "biuf" or dtype.itemsize > 8:
             return None
         shape = (n, n) if split is None else (split, n - split)
-        return _kernel.Source.of_table(
+        return Gains.of_table(
             split is not None, *shape, self.values, self.mask, negate, thread_count()
         )
 
@@ -197,7 +193,10 @@ class Table(Pairs):
         return np.ma.array(self.values[cells], mask=self.mask is not None and self.mask[cells])
 
     def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
-        graph, triangle = self.all_pairs(), self.split is None and self.values.ndim == 2
+        graph, triangle = (
+            all_pairs(len(self), self.split),
+            self.split is None and self.values.ndim == 2,
+        )
 
         def listed(array: NDArray[Any]) -> NDArray[Any]:
             return array[~np.tri(graph.n, dtype=bool)] if triangle else array.ravel()
@@ -207,16 +206,28 @@ class Table(Pairs):
         shown = ~listed(self.mask)
         return graph.spanning(shown), listed(self.values)[shown]
 
-    def in_place(self, sense: int, run: Run) -> InPlace | None:
-        source = self.kernel_source(sense == MINIMISE)
-        if source is None or self.extremes is None:
+    def in_place(self, sense: int, unweighted: bool, run: Run) -> InPlace | None:
+        if self.extremes is None:
             return None
         largest, above, below = self.extremes
+        if unweighted:  # an infinite entry is no edge, as it is none in the sense that it forbids
+            weighted = (
+                None
+                if above and below
+                else self.in_place(MAXIMISE if below else MINIMISE, False, run)
+            )
+            return weighted and weighted.with_ones(sense)
         if wrong := below if sense == MINIMISE else above:
             raise refusal(sense * np.inf, sense, f"edge {tuple(self.nodes[x] for x in wrong)!r}")
         if self.values.dtype.kind in "iu" and largest >= 2**53:  # a double would round it
             return None
-        return InPlace(source, largest, lambda u, v, _: self.values[self._cells(u, v)])
+        gains = self.gains(sense == MINIMISE)
+        assert gains
+        finest = self.finest or gains.survey(run.check)[1]
+        is_whole = self.values.dtype.kind != "f" or finest == math.inf
+        gains.declare(0 if is_whole else 1 - math.frexp(finest)[1], largest)
+        curve = Curve.of(gains, -largest, largest)
+        return InPlace.of(curve, lambda graph, _: self.values[self._cells(graph.u, graph.v)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -250,24 +261,13 @@ class Points(Pairs):
         return np.ascontiguousarray(rows, np.float64)
 
     def table(self, run: Run) -> Table:
-        from scipy.spatial.distance import cdist, pdist
-
-        way_out = (
-            f"Minimising a sum under one of the metrics {', '.join(NATIVE_METRICS)} needs none."
-        )
-        _check_memory(f"a table of {self.count:,} distances", 8 * self.count, way_out)
+        way_out = f"The metrics {', '.join(TREE_METRICS + ANGLE_METRICS)} need none."
+        size = memory.DISTANCE_BYTES * self.count
+        memory.check_memory(f"a table of {self.count:,} distances", size, way_out)
         run.check()
         if not self.count:
             return Table(self.nodes, self.split, np.zeros(0))
-        distances: Any = pdist if len(self.sides) == 1 else cdist
-        sides, metric = self.sides, self.metric
-        if (
-            is_mahalanobis(metric)
-            and (rows := whitened_if_singular(self.coordinates())) is not None
-        ):
-            sides = (rows,) if self.split is None else (rows[: self.split], rows[self.split :])
-            metric = "euclidean"
-        values = distances(*sides, metric)
+        values = all_distances(self.sides, self.metric, run)
 
         def undefined(u: int, v: int) -> Exception:
             return NotANumber(
@@ -280,38 +280,26 @@ class Points(Pairs):
         return self.table(run).entries(run)
 
     def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
-        if self.metric not in NATIVE_METRICS:
+        curve = distance_curve(self.coordinates(), self.split, self.metric, False, Run())
+        if curve is None:
             return self.table(Run()).at(u, v)
-        rows = self.coordinates()
-        gaps = np.abs(rows[u] - rows[v])
-        if self.metric in ("cityblock", "chebyshev"):
-            return np.ma.array(gaps.sum(axis=1) if self.metric == "cityblock" else gaps.max(axis=1))
-        return np.ma.array((gaps**2).sum(axis=1) ** (0.5 if self.metric == "euclidean" else 1))
+        return np.ma.array(curve.gains.at(Graph(len(self), u, v).keys()))
 
-    def in_place(self, sense: int, run: Run) -> InPlace | None:
-        if not self.count:
-            return None
-        rows = self.coordinates()
-        if sense != MINIMISE or self.metric not in NATIVE_METRICS or not rows.shape[1]:
-            return self.table(run).in_place(sense, run)
-        with np.errstate(over="ignore"):
-            extent = float(np.ptp(rows, axis=0).sum())
-        if not extent < 1e150:
-            raise ValueError(
-                f"the points lie {extent:.3g} apart, and the squares of that overflow; rescale them"
-            )
-        split, metric = self.split or -1, NATIVE_METRICS.index(self.metric)
-        source = _kernel.Source.of_points(rows, split, metric, thread_count(), run.check)
-        largest = 2 * extent ** (2 if self.metric == "sqeuclidean" else 1)
-        return InPlace(source, largest, lambda u, v, gains: 0.0 - gains)
+    def in_place(self, sense: int, unweighted: bool, run: Run) -> InPlace | None:
+        minimise = unweighted or sense == MINIMISE
+        curve = distance_curve(self.coordinates(), self.split, self.metric, minimise, run)
+        if curve is None:
+            return self.table(run).in_place(sense, unweighted, run)
+        found = InPlace.of(curve, lambda _, edges: np.abs(curve.gains.at(edges)))
+        return found.with_ones(sense) if unweighted else found
 
 
 def surveyed(table: Table, run: Run, on_nan: Callable[[int, int], Exception]) -> Table:
     """The table with its extremes. `on_nan` gives the error for two nodes whose entry is NaN."""
-    source = table.kernel_source(False)
-    if source is None:
+    gains = table.gains(False)
+    if gains is None:
         return table
-    largest, nan, above, below = source.survey(run.check)
+    largest, finest, nan, above, below = gains.survey(run.check)
     if nan:
         raise on_nan(*nan)
-    return replace(table, extremes=(largest, above, below))
+    return replace(table, extremes=(largest, above, below), finest=finest)

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernel import Integers
+from ..core.exact_numbers import integers, to_float
 from ..core.graph import Edges, Mask
 from ..core.run import Run
-from .numbers import IRRATIONAL_BITS, Approximate, exact, to_float, total
+from .numbers import IRRATIONAL_BITS, Approximate, exact, total
 
 BITS = 8192  # of a weight on the common scale; all of float64 takes 2,098
 MAXIMISE, MINIMISE = 1, -1
@@ -174,15 +175,13 @@ class Scaling:
             return None
         place = np.zeros(len(values), np.int64)
         place[huge] = which + 1
-        scaled = light.plus(
-            1, _integers([0, *(int(x) // wide * narrow for x in whole)]).take(place)
-        )
+        scaled = light.plus(1, integers([0, *(int(x) // wide * narrow for x in whole)]).take(place))
         return Weights(values, scaled, Fraction(2) ** -shift, self.sense, Narrowing(narrow, wide))
 
     def _objects(self, items: list[Any]) -> tuple[Weights, Mask | None]:
         allowed = np.ones(len(items), bool)
         if set(map(type, items)) == {int} and max(max(items), -min(items)).bit_length() <= BITS:
-            scaled = _integers(items)
+            scaled = integers(items)
             return Weights(
                 items, scaled if self.sense > 0 else scaled.affine(-1), 1, self.sense
             ), None
@@ -250,7 +249,7 @@ class Scaling:
                 1 + (abs(scaled[i]) >> IRRATIONAL_BITS) if type(value) is Approximate else 0
             )
         self.run.check()
-        weights = Weights(own, _integers(scaled), 1 / factor, self.sense)
+        weights = Weights(own, integers(scaled), 1 / factor, self.sense)
         return replace(weights, rounded=irrational or not common, resolution=resolution)
 
     def _common_denominator(self, values: list[int | Fraction], bits: int) -> int | None:
@@ -261,12 +260,6 @@ class Scaling:
             if common > 1 and common.bit_length() > bits:
                 return None
         return common
-
-
-def _integers(values: list[int]) -> Integers:
-    return Integers.from_list(
-        values, max(max(values, default=0), -min(values, default=0)).bit_length()
-    )
 
 
 def refusal(value: float, sense: int, where: str) -> ValueError:

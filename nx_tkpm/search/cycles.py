@@ -1,14 +1,14 @@
 """Walking between two solutions, one alternating cycle or path at a time."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._kernel import alternating_trails
-from ..core.graph import Edges, Graph, Mask, ranks_in_groups
+from ..core.graph import Edges, Graph, Mask, places_in, ranks_in_groups
 
 
 def _bundles(sizes: list[int]) -> Iterator[tuple[int, int]]:
@@ -66,23 +66,25 @@ class Counted(NamedTuple):
     entries: NDArray[Any]
 
 
-def walk_between(graph: Graph, few: Counted, many: Counted, target: int) -> tuple[Edges, Edges]:
+def walk_between(
+    graph_of: Callable[[Edges], Graph], few: Counted, many: Counted, target: int
+) -> tuple[Edges, Edges]:
     """The mixtures of the two whose counts are nearest the target, from below and from above.
 
     If both are optimal at some prices, then so is every mixture.
     """
-    place = np.full(graph.m, -1, np.int32)
-    place[few.edges] = np.arange(len(few.edges))
-    shared = place[many.edges] >= 0
+    place = places_in(few.edges, many.edges)
+    shared = place >= 0
     leaving = np.ones(len(few.edges), bool)
-    leaving[place[many.edges[shared]]] = False
+    leaving[place[shared]] = False
     differing = np.append(few.edges[leaving], many.edges[~shared])
     split = int(leaving.sum())
-    trail = alternating_trails(graph.n, graph.u[differing], graph.v[differing], split)
+    graph = graph_of(differing)
+    trail = alternating_trails(graph.n, graph.u, graph.v, split)
     changes = np.append(-few.entries[leaving], many.entries[~shared])
     gains = np.bincount(trail, changes, len(trail)).astype(np.int64)
     # An edge of both may be marked in only one. That changes the count, though not the edges.
-    gains = np.append(gains, many.entries[shared] - few.entries[place[many.edges[shared]]])
+    gains = np.append(gains, many.entries[shared] - few.entries[place[shared]])
     moving = np.flatnonzero(gains)
     fewest = int(few.entries.sum() + gains[gains < 0].sum())
 

@@ -1,169 +1,218 @@
-"""The complete search. It descends from the bound.
+"""The complete search. It descends from the bound, level by level.
 
-It first looks only for solutions very near the bound, which leaves few edges after reduced-cost
-fixing, and widens the gap until it finds one. What is left at each level is descended in turn if it
-is much smaller, and otherwise goes to branch and bound.
+A *level* seeks only the solutions within some gap of the bound, which leaves few edges after
+fixing. The gap widens until a level holds a solution. What is left at a level is descended in turn
+if it is much smaller, and otherwise goes to branch and bound.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Any
 
-import numpy as np
-
-from ..core.model import Model, TopModel
+from ..core.graph import Edges
+from ..core.list_model import ListModel
+from ..core.model import Model
 from ..core.run import Run
-from .congruence import tightened
-from .context import STEPS, Context, Relaxed, Relaxing
-from .costs import Costs, price_scale
+from . import tuning
+from .context import Context, Effort, OutOfEffort
+from .costs import Costs
+from .cutting_planes import Guide
+from .fix import fix, listings
 from .incumbent import Incumbent
-from .relaxation import Probe
-from .subproblem import Subproblem, reduced, reduction_of, simplified, with_gadgets, with_offers
+from .oracle import price_scale
+from .relax import Dual, Relaxation
+from .repair import find_first
+from .restate import with_gadgets, without_forced
+from .subproblem import Subproblem
+from .tighten import tightened
 from .tree import Tree
 
-_LARGE = 2500  # edges; from here on, shrinking a model repays a relaxation of its own
-_FIRST_OPTIONS = 24  # edges of positive cost within the first gap, for each constraint
 
+def search(
+    model: Model[Any],
+    best: Incumbent,
+    run: Run,
+    *,
+    effort: float = math.inf,
+    prices: Sequence[int] | None = None,
+    guide: Guide | None = None,
+    rescue: Callable[[], None] | None = None,
+) -> None:
+    """Improve the incumbent until it is proven, or shown not to exist.
 
-class Search:
-    """Improves the incumbent until it is proven, or shown not to exist.
-
-    `effort` limits the number of subproblems. `prices` are where the relaxation starts, in units of
-    weight, and `guide(probe, scale)` may steer it. `rescue` is called once if the search drags on,
-    or time runs short, without any solution; it may offer one, or settle the incumbent.
+    Past `effort` subproblems it raises OutOfEffort. `prices` are where the relaxation starts, in
+    units of weight, and `guide` may steer it. `rescue` is called once if the search drags on, or
+    time runs short, without any solution; it may offer one, or settle the incumbent.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        best: Incumbent,
-        run: Run,
-        *,
-        effort: float = math.inf,
-        prices: Sequence[int] | None = None,
-        guide: Callable[[Probe, int], int | None] | None = None,
-        rescue: Callable[[], None] | None = None,
-    ) -> None:
-        self.best, self.run = best, run
-        self._guide, self._rescue = guide, rescue
-        root = with_gadgets(Subproblem(model, (0,) * len(model.low), best.bound))
-        self._context = context = Context(best, price_scale(root.model), run)
-        self._root = replace(root, prices=tuple(p * context.scale for p in prices or root.prices))
-        self._tree = Tree(root.model, context, effort, self._call_rescue)
-
-    def solve(self) -> None:
-        """May raise OutOfEffort."""
-        model, guide, scale = self._root.model, self._guide, self._context.scale
-        if self.run.limited and model.graph.m < _LARGE:  # then it costs little
-            self._call_rescue()
-        if all(a <= b for a, b in zip(model.low, model.high, strict=True)):
-            steer = None if guide is None else lambda probe: guide(probe, scale)
-            self._descend(Relaxing(self._root, self._context, self._first_radius, steer))
-        self.best.limit(self.best.cutoff)
-
-    def _call_rescue(self) -> None:
-        rescue, self._rescue = self._rescue, None
-        if rescue and self.best.edges is None:
+    @cache
+    def rescue_once() -> None:
+        if rescue and best.edges is None:
             rescue()
 
-    def _first_radius(self) -> int:
-        """The weights that matter are the heaviest, so their spread is the scale of a price."""
-        model, graph = self._root.model, self._root.model.graph
-        weights = model.bonus if isinstance(model, TopModel) else model.weights
-        maxima = weights.node_maxima(graph.n, graph.u, graph.v)
-        upper, lower = (maxima.largest(graph.n * i // 8 + 1).min() for i in (1, 7))
-        spread = max(1, (upper - lower) // 2, (maxima.max() - maxima.min()) // 64)
-        return self._context.scale * spread
+    if root := _root(model, best, run):
+        scale = price_scale(root.model)
+        root = replace(root, prices=tuple(scale * x for x in prices or model.first_prices))
+        context = Context(best, scale, run, Effort(effort), rescue_once, best.cutoff)
+        if run.limited and _is_small(root.model):  # then it costs little
+            rescue_once()
+        dual = Dual(root, context, partial(_first_radius, root.model, context), guide)
+        _descend(dual, context, Tree(model))
+    best.bound_by(best.cutoff)
 
-    def _descend(self, relaxing: Relaxing) -> None:
-        """Find the best solution of the subproblem, if it is above the present cutoff.
 
-        No solution outside the subproblem is, so its bounds hold for the whole problem.
-        """
-        best, context, floor = self.best, self._context, self._context.cutoff
-        model, relaxation, bounds = relaxing.sub.model, relaxing.relaxation, relaxing.bounds()
-        bound = next(bounds, floor)
-        gap = options = 0
-        examined = math.inf  # what remained of the relaxation when shrinking was last considered
-        relaxed: Relaxed | None = None
-        while True:
-            best.limit(max(floor, bound))
-            if self.run.is_late:
-                self._call_rescue()
-            if bound <= max(floor, best.cutoff) or best.settled:
+def heaviest(model: Model[Any], run: Run, above: int | None = None, **options: Any) -> Edges | None:
+    """A best solution, if one is worth more than `above`. No progress is reported."""
+    least = model.least_value if above is None else max(above + 1, model.least_value)
+    best = Incumbent(model.worth, least, model.most_value)
+    search(model, best, run, **options)
+    return best.edges
+
+
+def _root(model: Model[Any], best: Incumbent, run: Run) -> Subproblem[Any] | None:
+    """None if a glance shows that there is no solution."""
+    if any(low > high for low, high in zip(model.low, model.high, strict=True)):
+        return None
+    root: Subproblem[Any] = Subproblem(model, (), best.bound)
+    return without_forced(with_gadgets(root), run) if model.is_listed else root
+
+
+def _is_small(model: Model[Any]) -> bool:
+    return isinstance(model, ListModel) and model.graph.m < tuning.LARGE_EDGES
+
+
+def _first_radius(model: Model[Any], context: Context) -> int:
+    """The weights that matter are the heaviest, so their spread is the scale of a price."""
+    sample = model.sample(context.run)
+    maxima = sample.node_maxima(sample.weights if sample.bonus is None else sample.bonus)
+    outlying = len(maxima) // tuning.OUTLYING_PART
+    upper, lower = (maxima.largest(i + 1).min() for i in (outlying, len(maxima) - 1 - outlying))
+    whole = maxima.max() - maxima.min()
+    return context.scale * max(1, (upper - lower) // 2, whole // tuning.RADIUS_PER_RANGE)
+
+
+@dataclass
+class _Levels:
+    """How far a descent has come."""
+
+    options: int = 0  # the edges of positive cost that the last level was meant to hold
+    gap: int = 0  # of the last level
+    examined: float = math.inf  # what remained of the relaxation when shrinking was last considered
+
+    def least_gap(self, dual: Dual) -> int:
+        """A level at prices that are not yet the best must reach past what the bound may lose."""
+        if dual.planes.converged:
+            return 0
+        return max(tuning.REMAINING_MARGIN * int(dual.planes.remaining), 2 * self.gap)
+
+    def next_floor(self, dual: Dual, relaxation: Relaxation, floor: int) -> int:
+        """Widen the gap. `floor` is that of the last level there can be."""
+        costs, constraints = relaxation.costs, len(relaxation.constraints)
+        first = max(
+            tuning.FIRST_OPTIONS * constraints, len(costs.use) // tuning.EDGES_PER_OPTION, 1
+        )
+        self.options = max(2 * self.options, first)
+        widest = costs.gap_for(self.options)
+        self.gap = max(self.gap + self.gap // 2 + 1, widest or 0, self.least_gap(dual))
+        if widest is None:
+            return floor
+        return max(floor, min(dual.sub.bound, dual.sub.base + costs.bound) - self.gap - 1)
+
+
+def _descend(dual: Dual, context: Context, tree: Tree) -> None:
+    """Find the best solution of the dual's subproblem, if it is above the cutoff."""
+    model, levels = dual.sub.model, _Levels()
+    while relaxation := _relax(dual, levels, context):
+        # On a list, the first level is too cheap to be worth this pass, and it mostly succeeds.
+        if levels.options or not model.is_listed:
+            narrower = tightened(model, relaxation.costs.probe.column.counts, context.run)
+            if narrower is None:
                 return
-            if not relaxation.converged:
-                if model.graph.m < _LARGE or 4 * relaxation.remaining >= examined:
-                    bound, relaxed = min(bound, next(bounds)), None
-                    continue
-                # A large model may shrink enough before its prices are the best.
-                relaxed = relaxed or relaxing.result()
-                wanted = max(3 * int(relaxation.remaining), 2 * gap)
-                if not _shrinks_well(relaxed.costs, wanted):
-                    examined = relaxation.remaining if _shrinks_well(relaxed.costs, 0) else 0
-                    continue
-            elif relaxed is None:
-                relaxing.walk()
-                relaxed = relaxing.result() if bound > best.cutoff else None
-                continue
+            if narrower is not model:
+                return _descend(_narrowed(dual, narrower, context), context, tree)
+        floor = levels.next_floor(dual, relaxation, context.floor)
+        level = context.above(floor)
+        if not level.is_closed(dual.bound):
+            _search_level(dual, level, tree)
+            dual.bound = min(dual.bound, level.cutoff)
 
-            # The first level is too cheap to be worth this pass, and it mostly succeeds.
-            if options and not isinstance(model, TopModel):
-                narrower = tightened(model, relaxed.costs.probe.column.counts, self.run)
-                if narrower is not model:
-                    context.target = floor
-                    if narrower:
-                        self._descend(
-                            Relaxing(
-                                replace(relaxed.sub, model=narrower, bound=bound, solver=None),
-                                context,
-                            )
-                        )
-                    return
-            first = max(_FIRST_OPTIONS * len(relaxed.constraints), model.graph.m // 200, 1)
-            options = max(2 * options, first)
-            widest = relaxed.costs.gap_for(options)
-            gap = max(3 * gap // 2 + 1, widest or 0, 0 if relaxation.converged else wanted)
-            target = floor if widest is None else max(floor, relaxed.sub.bound - gap - 1)
-            if max(target, best.cutoff) < bound:
-                context.target = target
-                self._search_level(
-                    replace(relaxed, sub=replace(relaxed.sub, bound=bound)), relaxation.converged
-                )
-                bound = min(bound, max(target, best.cutoff))
 
-    def _search_level(self, relaxed: Relaxed, converged: bool) -> None:
-        """Find the best solution above the present target."""
-        context, sub, costs = self._context, relaxed.sub, relaxed.costs
-        size, implicit = sub.model.graph.m, isinstance(sub.model, TopModel)
-        if self.best.edges is None and converged and not implicit:
-            # A worse solution than this level seeks is still one to return, and to fix edges by.
-            context.repair(
-                relaxed, 3 * context.limit(relaxed) + 4 * context.scale, 2 * STEPS, False
-            )
-            if sub.bound <= context.cutoff:
-                return
-        if converged and size < _LARGE and not implicit:
-            return self._tree.exhaust(relaxed)
-        limit = context.limit(relaxed)
-        if implicit:
-            sub = with_offers(sub, costs, limit)
-            reduction = reduction_of(sub.model, np.zeros(sub.model.graph.m, np.int8), self.run)
-        else:
-            reduction = reduction_of(
-                sub.model, costs.fixing(limit), self.run, costs.capacities(limit)
-            )
-        small = None if reduction.infeasible else simplified(reduced(sub, reduction), self.run, 20)
-        if small and (implicit or 2 * small.model.graph.m < size):
-            self._descend(Relaxing(small, context))
-        elif small:
-            self._tree.exhaust(small)
+def _relax(dual: Dual, levels: _Levels, context: Context) -> Relaxation | None:
+    """Improve the prices until a level is worth searching; None if the bound ends the search."""
+    while True:
+        context.note_bound(dual.bound)
+        if context.run.is_late:
+            context.rescue()
+        if context.is_closed(dual.bound):
+            return None
+        if dual.planes.converged or _shrinks_already(dual, levels):
+            return dual.relaxation()
+        dual.step()
+
+
+def _shrinks_already(dual: Dual, levels: _Levels) -> bool:
+    """A large model may shrink enough before its prices are the best."""
+    remaining = dual.planes.remaining
+    if _is_small(dual.sub.model) or tuning.EXAMINING_PROGRESS * remaining >= levels.examined:
+        return False
+    costs = dual.relaxation().costs
+    if _shrinks_well(costs, levels.least_gap(dual)):
+        return True
+    levels.examined = remaining if _shrinks_well(costs, 0) else 0
+    return False
 
 
 def _shrinks_well(costs: Costs, gap: int) -> bool:
-    """Whether fixing and contraction would leave a small part of the edges.
-
-    Duals make about one edge tight for each place at a node. Each further one leaves up to three.
-    """
+    """Whether fixing and contraction would leave a small part of the edges."""
     model = costs.model
-    return 12 * (costs.count_within(gap) - 2 * model.most_pairs) < model.graph.m
+    surplus = costs.count_within(gap) - 2 * min(model.sizes[1], model.high[0])
+    return tuning.EDGES_PER_SURVIVOR * surplus < model.graph.m
+
+
+def _narrowed(dual: Dual, model: Model[Any], context: Context) -> Dual:
+    """The dual of the same subproblem with narrower ranges, from the same prices."""
+    known = [dual.planes.best.column.edges, *(column.edges for _, column in dual.planes.mixture)]
+    prices = dual.planes.best.prices
+    sub = replace(dual.sub, model=model, prices=prices, bound=dual.bound, known=known, solver=None)
+    return Dual(sub, context)
+
+
+def _search_level(dual: Dual, context: Context, tree: Tree) -> None:
+    """Find the best solution above the context's floor."""
+    relaxation, converged = dual.relaxation(), dual.planes.converged
+    if context.best.edges is None and converged and relaxation.sub.model.is_explicit:
+        find_first(relaxation, context)
+        if context.is_closed(dual.bound):
+            return
+    if not dual.sub.model.is_listed:
+        _search_pairs(dual, context, tree)
+    elif converged and _is_small(dual.sub.model) and dual.sub.model.is_explicit:
+        tree.exhaust(relaxation.sub, context, relaxation)
+    else:
+        _search_survivors(relaxation, context, tree, dual.sub.model.is_explicit)
+
+
+def _search_pairs(dual: Dual, context: Context, tree: Tree) -> None:
+    for relaxation, effort in listings(dual, context):
+        if effort is None:
+            _search_survivors(relaxation, context, tree, False)
+            return
+        sampling = replace(context, effort=Effort(effort), is_exhaustive=False)
+        with suppress(OutOfEffort):
+            _search_survivors(relaxation, sampling, tree, False)
+
+
+def _search_survivors(relaxation: Relaxation, context: Context, tree: Tree, is_own: bool) -> None:
+    """`is_own` says that the descent has been on these very edges, and gains only from fewer."""
+    fixed = fix(relaxation, context)
+    small = fixed and fixed.shrunk(context)
+    if small is None:
+        return
+    if is_own and 2 * small.model.graph.m >= relaxation.sub.model.graph.m:
+        tree.exhaust(small, context)
+    else:
+        below = context.above(context.cutoff)
+        _descend(Dual(small, below), below, tree)

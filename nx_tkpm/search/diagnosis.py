@@ -7,16 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from .._kernel import Integers
-from ..core.blossom import solve
-from ..core.errors import TimeLimitExceeded, a_few, listing, plural
+from ..core.errors import OutOfRoom, TimeLimitExceeded, a_few, listing, plural
+from ..core.graph import Nodes
 from ..core.model import Model
 from ..core.run import Run
-from .descent import Search
+from . import tuning
+from .context import OutOfEffort
+from .descent import search
 from .incumbent import Incumbent
-from .tree import OutOfEffort
+from .oracle import oracle_for
 
-_EFFORT = 60  # subproblems for each question; one that stays open only makes the message longer
+
+def barrier(model: Model[Any], run: Run) -> tuple[Nodes, Nodes] | None:
+    """The kernel's proof that the capacities alone cannot be met, if they cannot."""
+    free = model.keeping_rows([]).without_rivals()
+    oracle = oracle_for(replace(free, weights=free.weights.affine(0)), 1, run)
+    return oracle.barrier() if oracle.best_edges([0]) is None else None
 
 
 def short_nodes(nodes: Sequence[Any], labels: Any, least: Any) -> str:
@@ -33,8 +39,10 @@ def short_nodes(nodes: Sequence[Any], labels: Any, least: Any) -> str:
 class Diagnosis:
     """`names[i]` is what the pairs of row i are called."""
 
-    def __init__(self, model: Model, nodes: Sequence[Any], names: Sequence[str], run: Run) -> None:
-        self.model = replace(model, weights=Integers.zeros(model.graph.m))
+    def __init__(
+        self, model: Model[Any], nodes: Sequence[Any], names: Sequence[str], run: Run
+    ) -> None:
+        self.model = replace(model, weights=model.weights.affine(0))
         self.nodes, self.names, self.run = nodes, names, run
 
     def explain(self) -> str:
@@ -61,34 +69,30 @@ class Diagnosis:
 
     def _capacities(self) -> str | None:
         model = self.model
-        if model.multi:  # parallel edges are one pair
-            model = model.spanning(np.unique(model.graph.keys(), return_index=True)[1])
-        degrees = model.graph.degrees()
-        for x in np.flatnonzero(degrees < model.least)[:1].tolist():
+        degrees = model.degrees()
+        if (lacking := degrees < model.least).any():
+            x = int(np.argmax(lacking))
             return (
                 f"{self.nodes[x]!r} has {plural(degrees[x], 'possible partner')}, fewer than the "
                 "pairs that `capacity` or `size` requires of it"
             )
-        solver = model.solver()
-        if solve(solver, model.weights, self.run):
-            return None
-        return short_nodes(self.nodes, solver.certificate().labels(), model.least)
+        proof = barrier(model, self.run)
+        return None if proof is None else short_nodes(self.nodes, proof[0], model.least)
 
     @staticmethod
-    def _keeping(model: Model, counts: Sequence[int]) -> Model:
+    def _keeping(model: Model[Any], counts: Sequence[int]) -> Model[Any]:
         """The model with only these counts restricted."""
         for i in set(range(len(model.low))) - set(counts):
             model = model.with_range(i, 0, model.most_pairs)
         return model
 
-    def _extreme(self, model: Model, count: int | None, sign: int) -> Incumbent:
+    def _extreme(self, model: Model[Any], count: int | None, sign: int) -> Incumbent:
         """A count's maximum, or with sign -1 its negated minimum; with no count, any solution."""
         if count is not None:
-            row = model.rows[count - 1] if count else np.ones(model.graph.m)
-            model = replace(model, weights=Integers.from_array(sign * row.astype(np.int64)))
+            model = model.counting(count, sign)
         best = Incumbent.of(model)
-        with suppress(OutOfEffort):
-            Search(model, best, self.run, effort=_EFFORT).solve()
+        with suppress(OutOfEffort, OutOfRoom):
+            search(model, best, self.run, effort=tuning.DIAGNOSIS_EFFORT)
         return best
 
     def _rule(self, count: int) -> str:
@@ -101,16 +105,16 @@ class Diagnosis:
             amount = f"at least {low:,}" if low else f"at most {high:,}"
         return f"{amount} {self.names[count - 1]}" if count else f"{amount} pairs in all (`size`)"
 
-    def _given(self, counts: Sequence[int], model: Model) -> list[str]:
+    def _given(self, counts: Sequence[int], model: Model[Any]) -> list[str]:
         compulsory = ["the pairs that `capacity` or `size` requires of each node"] * bool(
             model.least.any()
         )
         return [*map(self._rule, counts), *compulsory]
 
-    def _together(self, counts: Sequence[int], model: Model) -> str:
+    def _together(self, counts: Sequence[int], model: Model[Any]) -> str:
         return f"no matching has {listing(self._given(counts, model)) or 'these capacities'}"
 
-    def _reach(self, counts: Sequence[int], model: Model) -> str | None:
+    def _reach(self, counts: Sequence[int], model: Model[Any]) -> str | None:
         """What the last rule's count can be under the others."""
         *others, count = counts
         low, high = model.low[count], model.high[count]

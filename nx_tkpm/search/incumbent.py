@@ -1,11 +1,10 @@
 """The best matching so far, and the best bound."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
-from ..core.errors import TimeLimitExceeded
 from ..core.graph import Edges
 from ..core.model import Model
 from ..core.run import Run
@@ -31,7 +30,7 @@ class Incumbent:
         self._worth, self._run, self._epsilon = worth, run, Fraction(epsilon)
 
     @classmethod
-    def of(cls, model: Model, run: Run | None = None, epsilon: float = 0.0) -> "Incumbent":
+    def of(cls, model: Model[Any], run: Run | None = None, epsilon: float = 0.0) -> "Incumbent":
         return cls(model.worth, model.least_value, model.most_value, run, epsilon)
 
     @property
@@ -51,7 +50,13 @@ class Incumbent:
         self.cutoff = math.floor(value / (1 - self._epsilon if value >= 0 else 1 + self._epsilon))
         self._report()
 
-    def limit(self, bound: int | Fraction) -> None:
+    def replace_by_equal(self, edges: Edges | None) -> None:
+        """Offer a solution, which also takes the place of one of the same value."""
+        if edges is not None:
+            self.offer(edges)
+            self.edges = edges
+
+    def bound_by(self, bound: int | Fraction) -> None:
         """Take note that nothing better than the incumbent is worth more than `bound`."""
         bound = max(math.floor(bound), self.value)
         if bound < self.bound:
@@ -62,16 +67,3 @@ class Incumbent:
     def _report(self) -> None:
         if self._run is not None:
             self._run.report(self.value, self.bound)
-
-    def until_time_is_up(self) -> AbstractContextManager[None]:
-        return until_time_is_up(lambda: self.edges is not None)
-
-
-@contextmanager
-def until_time_is_up(has_solution: Callable[[], bool]) -> Iterator[None]:
-    """End the block quietly at the time limit, if there is a solution to return by then."""
-    try:
-        yield
-    except TimeLimitExceeded:
-        if not has_solution():
-            raise

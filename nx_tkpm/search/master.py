@@ -11,6 +11,10 @@ adjugate over its determinant, and no tolerance is needed at any scale of the we
 from collections.abc import Sequence
 from operator import mul
 
+from ..core.run import Run
+
+_FEW_ROWS = 8  # with no more, a whole solve takes less time than the clock needs looking at
+
 
 class Master:
     """Column j >= 0 is a solution; -2 - 2 i and -1 - 2 i make up for a low and a high count i."""
@@ -36,7 +40,7 @@ class Master:
         """The columns of the optimum, each with its amount times the determinant."""
         return [(j, row[0]) for j, row in zip(self.basis, self._adjugate, strict=True) if row[0]]
 
-    def solve(self, box: Sequence[tuple[int, int]]) -> None:
+    def solve(self, box: Sequence[tuple[int, int]], run: Run) -> None:
         """Optimise with each price between its two bounds, from the last basis."""
         values = self._values + [x for low, high in reversed(box) for x in (low, -high)]
         while True:
@@ -54,6 +58,8 @@ class Master:
             if entering is None:
                 self.duals = duals
                 return
+            if len(box) > _FEW_ROWS:
+                run.check()
             self._pivot(entering)
 
     def _pivot(self, entering: int) -> None:

@@ -14,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.graph import Edges, Mask
-from ..core.model import Model
+from ..core.list_model import ListModel
 from ..core.run import Run
-from .costs import Fixing, ModelOracle
-from .objectives import heaviest
-from .relaxation import bound_at
-from .subproblem import Subproblem, reduced, reduction_of
+from .costs import Fixing
+from .cutting_planes import bound_at
+from .descent import heaviest
+from .oracle import ListOracle
+from .restate import reduced, reduction_of
+from .subproblem import Subproblem
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +48,15 @@ class Murty:
     """Yields the value and the edges of each solution worth more than the cutoff, best first."""
 
     def __init__(
-        self, model: Model, prices: Sequence[int], scale: int, cutoff: int, run: Run
+        self, model: ListModel, prices: Sequence[int], scale: int, cutoff: int, run: Run
     ) -> None:
         self.model, self.prices, self.cutoff, self.run = model, prices, cutoff, run
-        self.solver = model.solver()
-        self.oracle = ModelOracle(model, self.solver, scale, run)
+        self.oracle = ListOracle(model, scale, run)
+        self.solver = self.oracle.solver
         self._heap: list[_Entry] = []
         self._tickets = itertools.count()
         # What the prices pay back to a solution with each count at the priced end of its range.
-        self._refund = bound_at(self.oracle, prices, 0, [0] * len(prices))
+        self._refund = bound_at(model, scale, prices, 0, [0] * len(prices))
 
     def __iter__(self) -> Iterator[tuple[int, Edges]]:
         self._push(self.model.most_value, None, 0)
@@ -119,17 +121,16 @@ class Murty:
 
     def _best(self, fixing: Fixing) -> Edges | None:
         self.solver.fix(fixing)
-        column = self.oracle.best_at(self.prices)
-        if column is None:
+        probe = self.oracle.probe(self.prices)
+        if probe is None:
             return None
-        bound = bound_at(self.oracle, self.prices, column.value, column.counts)
-        if self.model.in_range(column.counts) and bound // self.oracle.scale == column.value:
+        column, scale = probe.column, self.oracle.scale
+        if self.model.in_range(column.counts) and probe.bound // scale == column.value:
             return column.edges
         reduction = reduction_of(self.model, fixing, self.run)
         sub = reduced(Subproblem(self.model, (), 0), reduction)
-        edges = heaviest(
-            sub.model, self.run, self.prices[0] // self.oracle.scale, self.cutoff - sub.base
-        )
+        prices = [price // scale for price in self.prices]
+        edges = heaviest(sub.model, self.run, self.cutoff - sub.base, prices=prices)
         return None if edges is None else sub.lift(edges)
 
     def _split(
@@ -139,7 +140,7 @@ class Murty:
         order = self._order(fixing, used)
         fixing[order[:first]] = np.where(used[order[:first]], 1, -1)
         self.solver.fix(fixing)
-        self.oracle.best_at(self.prices)
+        self.oracle.probe(self.prices)
 
         def found(i: int, weight: int, size: int) -> bool:
             bound = min((weight - size * self.prices[0] + self._refund) // self.oracle.scale, value)

@@ -1,27 +1,41 @@
-"""Branch and bound. Each subproblem is relaxed, repaired, fixed and reduced before it is split."""
+"""Branch and bound. A subproblem is relaxed, repaired, fixed and tightened, and then split."""
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
-
-import numpy as np
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
 
 from ..core.graph import Nodes
 from ..core.model import Model
-from ..structure.near_twins import blobs_of
-from . import branching
-from .congruence import tightened
-from .context import STEPS, Context, Relaxed, Relaxing
-from .subproblem import Subproblem, reduced, reduction_of, simplified, tabulated
+from . import tuning
+from .blobs import Blobs, is_dense
+from .branch import branch
+from .context import Context
+from .fix import fix
+from .relax import Relaxation, relax
+from .repair import repair
+from .restate import tabulated
+from .subproblem import Listed
+from .tighten import tighten
 
-_PATIENCE = 8  # subproblems in the first turn of a tree
-_FEW_EXCEPTIONS = 4  # to a parity; more in a graph with blobs are likely a whole band
-_DENSE = 5  # edges per node; a reduced graph with fewer shows no groups
 
+class _Care(NamedTuple):
+    """How hard the stages try on one subproblem."""
 
-class OutOfEffort(Exception):
-    """The search has looked at as many subproblems as it was allowed."""
+    listing_steps: int  # for trying all exchanges, and for tabulating
+    sampling_steps: int  # for trying some
+    passes: int  # in search of edges that lie in no perfect matching
+    is_thorough: bool  # every method is tried, also one that has kept failing
+
+    @classmethod
+    def usual(cls) -> "_Care":
+        return cls(tuning.STEPS, tuning.STEPS // 2, tuning.USABLE_PASSES, False)
+
+    @classmethod
+    def at_root(cls, subproblems: int) -> "_Care":
+        """As much time as so many subproblems take."""
+        steps = subproblems * tuning.STEPS
+        return cls(steps, steps // 4, tuning.ROOT_USABLE_PASSES, True)
 
 
 class _Backoff:
@@ -30,20 +44,22 @@ class _Backoff:
     def __init__(self) -> None:
         self._failures = self._wait = 0
 
-    def is_due(self) -> bool:
+    def is_due(self, care: _Care) -> bool:
+        if care.is_thorough:
+            return True
         self._wait -= 1
         return self._wait < 0
 
-    def note(self, success: bool) -> bool:
+    def note(self, success: bool) -> None:
         self._failures = 0 if success else self._failures + 1
-        self._wait = min(self._failures // 2, 10)
-        return success
+        self._wait = min(self._failures // 2, tuning.LONGEST_BACKOFF)
 
 
 class _Walk:
     """A depth-first walk through one tree. With `blobs`, it branches on bands."""
 
-    def __init__(self, blobs: list[Nodes], children: list[Subproblem]) -> None:
+    def __init__(self, root: Relaxation, blobs: list[Nodes], context: Context) -> None:
+        children = branch(root, blobs, context.run, is_root=True)
         self.blobs, self.stack = blobs, [(child, 1 / len(children)) for child in children]
         self.work, self._done = 1.0, 0.0  # the work is in units of a plain subproblem
 
@@ -52,183 +68,122 @@ class _Walk:
         """The share of the tree closed per unit of work so far, were all siblings of one size."""
         return self._done / self.work
 
-    def step(self, expand: Callable[[Subproblem, list[Nodes]], list[Subproblem]]) -> None:
+    def step(self, expand: Callable[[Listed, list[Nodes]], list[Listed]]) -> None:
         sub, share = self.stack.pop()
         children = expand(sub, self.blobs)
         self.stack += [(child, share / len(children)) for child in children]
-        # The master problem's time grows with the cube of its rows, and takes over at about ten.
-        self.work += 1 + (len(sub.model.rows) / 10) ** 3
-        self._done += share * (not children)
+        self.work += 1 + (len(sub.model.rows) / tuning.MASTER_ROWS) ** 3
+        if not children:
+            self._done += share
 
 
-def _is_dense(model: Model) -> bool:
-    return model.graph.m >= _DENSE * model.graph.n
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    """What one round of the stages leaves. With neither field, the subproblem is closed."""
+
+    smaller: Listed | None = None  # to be relaxed anew
+    stuck: Relaxation | None = None  # only branching helps
 
 
 class Tree:
-    """`whole` is the model that all subproblems come from. `on_delay` is called now and then."""
+    """Branch and bound on the subproblems of one model. It learns which methods work on them."""
 
-    def __init__(
-        self, whole: Model, context: Context, effort: float, on_delay: Callable[[], None]
-    ) -> None:
-        self._whole, self._context, self._run = whole, context, context.run
-        self._effort, self._on_delay = effort, on_delay
+    def __init__(self, whole: Model[Any]) -> None:
+        self._blobs = Blobs(whole)
         self._listing, self._sampling, self._tabulating = _Backoff(), _Backoff(), _Backoff()
 
-    def exhaust(self, root: Relaxed | Subproblem) -> None:
-        """Find the best solution above the cutoff.
+    def exhaust(self, sub: Listed, context: Context, relaxation: Relaxation | None = None) -> None:
+        """Find the best solution above the cutoff. The subproblem may come with its relaxation.
 
         If the graph has blobs, a tree that branches on bands takes turns with one that does not;
         either can stall where the other is quick, so the faster gets the longer turns. After each
         round, the kernel's methods get another try at the root, with as many steps as the trees
         have had.
         """
-        patience, walks, searched = _PATIENCE, list[_Walk](), False
-        top = self._settle(root, 4 * STEPS)
-        while top:
-            walks = walks or [_Walk([], self._branch(top, [], True))]
-            # Looking for blobs takes a while, so a sparse graph first gets a chance without.
-            if not searched and (patience > 3 * _PATIENCE or _is_dense(top.sub.model)):
-                searched = True
-                if blobs := self._blobs(top):
-                    walks.insert(
-                        not _is_dense(top.sub.model), _Walk(blobs, self._branch(top, blobs, True))
-                    )
-            walks.sort(key=lambda walk: -walk.pace)
-            for walk, turn in zip(walks, (patience, patience // 4), strict=False):
-                end = walk.work + turn
-                while walk.stack and walk.work < end and top.sub.bound > self._context.cutoff:
-                    walk.step(self._children)
-                if not walk.stack or top.sub.bound <= self._context.cutoff:
-                    return
-            self._on_delay()
-            if self._context.best.settled:
+        patience, walks, has_looked = tuning.PATIENCE, list[_Walk](), False
+        root = self._settle(sub, relaxation, _Care.at_root(tuning.FIRST_CARE), context)
+        while root:
+            walks = walks or [_Walk(root, [], context)]
+            # Looking for blobs takes a while, so a sparse graph first gets two rounds without.
+            is_late = patience > tuning.PATIENCE * tuning.PATIENCE_GROWTH
+            if not has_looked and (is_late or is_dense(root.sub.model)):
+                has_looked = True
+                if blobs := self._blobs.of(root.sub, context.run):
+                    walks.insert(0 if is_dense(root.sub.model) else 1, _Walk(root, blobs, context))
+            if self._take_turns(walks, patience, root.sub.bound, context):
                 return
-            size, patience = top.sub.model.graph.n, 3 * patience
-            top = self._settle(top, patience * STEPS // 3)
-            if (
-                top and 2 * top.sub.model.graph.n < size
-            ):  # that much smaller, it is worth a new start
-                walks, searched = [], False
+            context.rescue()
+            nodes, care = root.sub.model.graph.n, _Care.at_root(patience)
+            patience *= tuning.PATIENCE_GROWTH
+            root = self._settle(root.sub, root, care, context)
+            if root and 2 * root.sub.model.graph.n < nodes:  # that is worth a new start
+                walks, has_looked = [], False
 
-    def _children(self, sub: Subproblem, blobs: list[Nodes]) -> list[Subproblem]:
-        relaxed = self._settle(sub, 0)
-        return self._branch(relaxed, blobs) if relaxed else []
+    def _take_turns(self, walks: list[_Walk], patience: int, bound: int, context: Context) -> bool:
+        """True if one of them ends."""
+        walks.sort(key=lambda walk: -walk.pace)
+        for walk, turn in zip(walks, (patience, patience // tuning.SLOWER_TREE_PART), strict=False):
+            end = walk.work + turn
+            while walk.stack and walk.work < end and not context.is_closed(bound):
+                walk.step(partial(self._children, context=context))
+            if not walk.stack or context.is_closed(bound):
+                return True
+        return False
 
-    def _settle(self, node: Relaxed | Subproblem, budget: int) -> Relaxed | None:
-        """Solve or refute the subproblem, or else reduce it until only branching helps.
+    def _children(self, sub: Listed, blobs: list[Nodes], context: Context) -> list[Listed]:
+        relaxation = self._settle(sub, None, _Care.usual(), context)
+        return branch(relaxation, blobs, context.run) if relaxation else []
 
-        With a `budget`, every method is tried, and gets so many steps.
-        """
-        context = self._context
-        while (node.sub if isinstance(node, Relaxed) else node).bound > context.cutoff:
-            self._effort -= 1
-            if self._effort < 0:
-                raise OutOfEffort
-            self._run.stats["subproblems"] += 1
-            relaxed = node if isinstance(node, Relaxed) else self._relax(node)
-            if relaxed is None or self._repair(relaxed, budget):
+    def _settle(
+        self, sub: Listed, relaxation: Relaxation | None, care: _Care, context: Context
+    ) -> Relaxation | None:
+        """Run the stages until the subproblem is closed (None), or only branching helps."""
+        while not context.is_closed(sub.bound):
+            context.effort.spend()
+            context.run.stats["subproblems"] += 1
+            relaxation = relaxation or relax(sub, context)
+            if relaxation is None or self._repair(relaxation, care, context):
                 return None
-            smaller = self._reduce(relaxed, budget)
-            if smaller is None or isinstance(smaller, Relaxed):
-                return smaller
-            node = smaller
+            outcome = self._fix_and_tighten(relaxation, care, context)
+            if outcome.smaller is None:
+                return outcome.stuck
+            sub, relaxation = outcome.smaller, None
         return None
 
-    def _relax(self, sub: Subproblem) -> Relaxed | None:
-        """None if the subproblem holds nothing above the cutoff."""
-        context, relaxing = self._context, Relaxing(sub, self._context)
-        bound = context.cutoff
-        for bound in relaxing.bounds():
-            # A subproblem that will be split in any case needs no exact bound.
-            reached = relaxing.relaxation.reached
-            hope = bound - context.cutoff
-            if hope <= 0 or (reached is not None and 8 * (bound - sub.base - reached) < hope):
-                break
-        if bound > context.cutoff:
-            relaxing.walk()
-        return relaxing.result() if bound > context.cutoff else None
-
-    def _repair(self, relaxed: Relaxed, budget: int) -> bool:
-        """True if that settles the subproblem."""
-        context = self._context
-        if budget or self._listing.is_due():
-            done = context.repair(relaxed, context.limit(relaxed), budget or STEPS, complete=True)
-            if self._listing.note(done):
+    def _repair(self, relaxation: Relaxation, care: _Care, context: Context) -> bool:
+        """True if that closes the subproblem."""
+        if self._listing.is_due(care):
+            is_complete = repair(relaxation, context, care.listing_steps, try_all=True)
+            self._listing.note(is_complete)
+            if is_complete:
                 return True
-        if relaxed.sub.bound > context.cutoff and (budget or self._sampling.is_due()):
+        if not context.is_closed(relaxation.sub.bound) and self._sampling.is_due(care):
             before = context.best.value
-            context.repair(
-                relaxed, context.limit(relaxed), budget // 4 or STEPS // 2, complete=False
-            )
+            repair(relaxation, context, care.sampling_steps, try_all=False)
             self._sampling.note(context.best.value > before)
-        return relaxed.sub.bound <= context.cutoff
+        return context.is_closed(relaxation.sub.bound)
 
-    def _reduce(self, relaxed: Relaxed, budget: int) -> Relaxed | Subproblem | None:
-        """A smaller subproblem, or else the same with its edges fixed; None if infeasible."""
-        sub, costs, run, limit = relaxed.sub, relaxed.costs, self._run, self._context.limit(relaxed)
-        fixing, size = costs.fixing(limit, sub.fixing), sub.model.graph.m
-        reduction = reduction_of(sub.model, fixing, run, costs.capacities(limit, sub.fixing))
-        if reduction.infeasible:
-            return None
-        if budget or sub.examine or 4 * reduction.size < 3 * size:
-            small = simplified(reduced(sub, reduction), run, 200 if budget else 20)
-            if small is None:
-                return None
-            model = small.model
-            narrower = (
-                tightened(model, model.column(small.known[0]).counts, run) if small.known else model
-            )
-            if narrower is None:
-                return None
-            # The limit holds for the ranges that it came from, and so for any within them.
-            small = replace(small, model=narrower)
-            if budget or self._tabulating.is_due():
-                solved = tabulated(small, self._context.scale, limit, budget or STEPS, run)
-                if self._tabulating.note(solved is not None):
-                    return solved
-            if narrower is not model or 4 * model.graph.m < 3 * size:
-                return small
-        return replace(relaxed, sub=replace(sub, fixing=fixing, examine=False))
-
-    def _branch(
-        self, relaxed: Relaxed, blobs: list[Nodes], is_top: bool = False
-    ) -> list[Subproblem]:
-        sub, mixture, constraints = relaxed.sub, relaxed.mixture, relaxed.constraints
-        assert sub.fixing is not None
-        if sub.fixing.all():  # its one solution has been offered
-            return []
-        most = _FEW_EXCEPTIONS if blobs else math.inf
-        if sides := branching.on_exposure(sub, mixture, constraints) or branching.on_parity(
-            sub, mixture, constraints, self._run, most, is_top
-        ):
-            return sides
-        for blob in blobs:
-            labels = np.append(blob, len(blob))[sub.origins(np.arange(sub.model.graph.n))]
-            if sides := branching.on_band(sub, mixture, labels, fine=blob is blobs[-1]):
-                self._run.stats["band_counts"] += len(sides)
-                return sides
-        return branching.on_node(sub, mixture, constraints) or branching.on_edge(sub, mixture)
-
-    @cached_property
-    def _structural_blobs(self) -> list[Nodes | None]:
-        graph, rows = self._whole.graph, self._whole.rows
-        return [blobs_of(graph, rows[:0], self._run), blobs_of(graph, rows, self._run)]
-
-    def _blobs(self, top: Relaxed) -> list[Nodes]:
-        """Labels by node of the whole, first without regard to the rows and then with it.
-
-        The edges may show the groups, or only the reduced costs.
-        """
-        assert top.sub.fixing is not None
-        model, found = top.sub.model.spanning(np.flatnonzero(top.sub.fixing >= 0)), []
-        for outer, rows in zip(self._structural_blobs, (model.rows[:0], model.rows), strict=True):
-            inner = blobs_of(model.graph, rows, self._run) if _is_dense(model) else None
-            blob = np.zeros(self._whole.graph.n + 1, np.int64)
-            if inner is not None:
-                blob[top.sub.origins(np.arange(model.graph.n))] = inner + 1
-            if outer is not None:
-                blob[:-1] = blob[:-1] * len(outer) + outer
-            if inner is not None or outer is not None:
-                found.append(np.unique(blob[:-1], return_inverse=True)[1].astype(np.int32))
-        return found
+    def _fix_and_tighten(self, relaxation: Relaxation, care: _Care, context: Context) -> _Outcome:
+        sub, fixed = relaxation.sub, fix(relaxation, context)
+        if fixed is None:
+            return _Outcome()
+        few_edges = tuning.WORTH_RESTATING * sub.model.graph.m
+        if care.is_thorough or sub.examine or fixed.reduction.size < few_edges:
+            small = fixed.shrunk(context, care.passes)
+            narrow = small and tighten(small, context.run)
+            if narrow is None:
+                return _Outcome()
+            if self._tabulating.is_due(care):
+                # The allowance holds for the ranges that it came from, and so for any within them.
+                allowance = relaxation.allowance(context)
+                solved = tabulated(
+                    narrow, context.scale, allowance, care.listing_steps, context.run
+                )
+                self._tabulating.note(solved is not None)
+                if solved is not None:
+                    return _Outcome(smaller=solved)
+            if narrow is not small or narrow.model.graph.m < few_edges:
+                return _Outcome(smaller=narrow)
+        return _Outcome(
+            stuck=replace(relaxation, sub=replace(sub, fixing=fixed.fixing, examine=False))
+        )

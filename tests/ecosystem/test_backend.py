@@ -11,7 +11,7 @@ import networkx as nx
 import pytest
 
 import nx_tkpm
-from nx_tkpm.search import costs
+from nx_tkpm.search import oracle
 
 import families
 import oracles
@@ -22,8 +22,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 @pytest.fixture
 def solves(monkeypatch):
     """Turns the backend on, and lists the solves that reach it."""
-    calls, solve = [], costs.solve
-    monkeypatch.setattr(costs, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
+    calls, solve = [], oracle.solve
+    monkeypatch.setattr(oracle, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
     monkeypatch.setattr(nx.config.backend_priority, "algos", ["tkpm"])
     return calls
 

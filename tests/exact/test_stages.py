@@ -9,9 +9,9 @@ import nx_tkpm
 from nx_tkpm.core.blossom import perfect_matching, usable_edges
 from nx_tkpm.core.run import Run
 from nx_tkpm.exact import randomised, tutte
-from nx_tkpm.exact.coloring import Coloring
 from nx_tkpm.read.instance import read_instance
 from nx_tkpm.read.source import Source
+from nx_tkpm.search.coloring import Coloring
 
 import families
 import oracles

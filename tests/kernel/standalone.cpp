@@ -6,6 +6,9 @@
 #include <random>
 
 #include "algebra/determinant.hpp"
+#include "gains/points.hpp"
+#include "gains/table.hpp"
+#include "gains/vectors.hpp"
 #include "search/frontier.hpp"
 #include "search/lattice.hpp"
 #include "search/packing.hpp"
@@ -14,10 +17,8 @@
 #include "search/trails.hpp"
 #include "search/usable.hpp"
 #include "search/walker.hpp"
-#include "solver/float_solver.hpp"
-#include "solver/solver.hpp"
-#include "sources/points.hpp"
-#include "sources/table.hpp"
+#include "sources/list_solver.hpp"
+#include "sources/pairs.hpp"
 #include "structure/narrowing.hpp"
 #include "structure/twins.hpp"
 
@@ -59,9 +60,9 @@ void small_graphs(int shift) {
         Int64 best = INT64_MIN;
         for (unsigned set = 0; set < 1u << m; ++set) best = std::max(best, value(set));
 
-        Solver solver({n, m, u.data(), v.data()}, room);
+        ListSolver solver({n, m, u.data(), v.data()}, room);
         solver.solve(tabulate<W>(m, [&](size_t e) { return W(weight[e]) * (W(1) << shift); }), Scalar(), watch);
-        expect(solver.solved().infeasible() == (best == INT64_MIN), "feasibility");
+        expect(solver.solver().solved().infeasible() == (best == INT64_MIN), "feasibility");
         if (best == INT64_MIN) continue;
         unsigned found = 0;
         for (Index e : solver.matched()) found |= 1u << e;
@@ -69,11 +70,17 @@ void small_graphs(int shift) {
     }
 }
 
-double cheapest(const Source& source) {
-    FloatSolver solver(source, {std::vector<Index>(source.n, 1), std::vector<Index>(source.n, 1)});
-    expect(solver.solve({}, watch), "a perfect matching");
+// The gains must be integers below a million.
+double cheapest(Gains&& gains) {
+    gains.largest = 1e6;
+    const Capacities perfect{std::vector<Index>(gains.n, 1), std::vector<Index>(gains.n, 1)};
+    PairSource source(gains, perfect, {}, SIZE_MAX);
+    source.set_tariff({{{{-DBL_MAX, DBL_MAX}, Scalar::of(Int64(1)), Scalar()}}, {}, {}});
+    Solver solver(source, perfect);
+    solver.solve({}, watch);
+    expect(!solver.solved().infeasible(), "a perfect matching");
     double sum = 0;
-    for (Index place : solver.solved().matched()) sum -= solver.pairs()[place].gain;
+    for (Index place : solver.solved().matched()) sum -= source.pairs().gains[place];
     return sum;
 }
 
@@ -90,14 +97,14 @@ void points_and_tables(Index n) {
                 std::abs(rows[2 * a] - rows[2 * b]) + std::abs(rows[2 * a + 1] - rows[2 * b + 1]);
             u.push_back(a), v.push_back(b), gain.push_back(-Int64(table[size_t(a) * n + b]));
         }
-    Solver solver({n, Index(u.size()), u.data(), v.data()}, {std::vector<Index>(n, 1), std::vector<Index>(n, 1)});
+    ListSolver solver({n, Index(u.size()), u.data(), v.data()}, {std::vector<Index>(n, 1), std::vector<Index>(n, 1)});
     solver.solve(Integers(std::vector<Int64>(gain)), Scalar(), watch);
     double listed = 0;
     for (Index e : solver.matched()) listed -= double(gain[e]);
 
     const Strided values{reinterpret_cast<const char*>(table.data()), 8 * Int64(n), 8};
     expect(cheapest(Table(Table::upper_triangle, n, n, values, 'f', 8, {}, true, 2)) == listed, "a table");
-    expect(cheapest(Points(rows.data(), n, none, 2, Points::cityblock, 2, watch)) == listed, "points");
+    expect(cheapest(Points(rows.data(), n, none, 2, Metric::cityblock, -1, 2, watch)) == listed, "points");
 }
 
 }  // namespace

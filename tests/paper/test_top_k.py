@@ -16,7 +16,7 @@ import nx_tkpm
 from nx_tkpm import top_k_perfect_matching, type_constrained_matching
 from nx_tkpm.core.run import Run
 from nx_tkpm.paper import approximation, separators, tuples
-from nx_tkpm.search.descent import Search
+from nx_tkpm.search.relax import Dual
 
 import families
 import oracles
@@ -28,7 +28,7 @@ ALL = [{"method": method} for method in EXACT] + [{"method": "approximation", "e
 @pytest.fixture(autouse=True)
 def _no_handing_over(monkeypatch):
     """A paper's method must not reach the default route."""
-    monkeypatch.delattr(Search, "solve")
+    monkeypatch.delattr(Dual, "step")
 
 
 def assert_optimal(G, k, expected, **options):

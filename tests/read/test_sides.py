@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 import nx_tkpm
 from nx_tkpm import Quota, from_bipartite, from_pairwise, from_points
+from nx_tkpm.core.graph import all_pairs
 from nx_tkpm.read.quotas import node_rule
 
 from frames import cheapest, unwarned
@@ -218,7 +219,7 @@ def test_the_nodes_of_a_table_tell_whether_a_quota_counts_a_pair(split):
         for quota in (Quota.across(flags), Quota.among(nodes), Quota.involving(nodes)):
             with unwarned():
                 rule = node_rule(T, T.bare(), quota.where, "it")
-            assert rule.counts_some_pair(split) == rule.flags(T.all_pairs()).any()
+            assert rule.counts_some_pair(split) == rule.flags(all_pairs(len(T), T.split)).any()
 
 
 def test_involving_against_enumeration():

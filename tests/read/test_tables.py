@@ -16,8 +16,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist, pdist, squareform
 
 import nx_tkpm
-from nx_tkpm import Quota, _kernel, from_bipartite, from_pairwise, from_points, optimal_matching
+from nx_tkpm import Quota, from_bipartite, from_pairwise, from_points, optimal_matching
 from nx_tkpm.core.run import Run
+from nx_tkpm.read.models import read_model
 from nx_tkpm.read.weights import MINIMISE
 
 D = np.array([[0, 0, 7, 9], [0, 0, 8, 6], [7, 8, 0, 1], [9, 6, 1, 0]])
@@ -183,12 +184,12 @@ def test_large_integers_are_not_rounded():
             "cosine distance of 0 and 1 is NaN",
         ),
         (
-            lambda: cheapest(from_points(np.zeros((10**5, 2)), metric="cosine")),
+            lambda: cheapest(from_points(np.zeros((10**5, 2)), metric="canberra")),
             ValueError,
             "4,999,950,000 distances.*MiB.*4,096",
         ),
         (
-            lambda: cheapest(from_points(np.zeros((10**5, 2))), top=3),
+            lambda: cheapest(from_points(np.zeros((10**5, 2))), quotas=[Quota(max)]),
             ValueError,
             "4,999,950,000 pairs.*MiB",
         ),
@@ -424,10 +425,9 @@ def test_products_whose_core_is_pruned(shape):
 def test_the_core_of_a_table_of_products_stays_small():
     n, run = 1000, Run()
     table = nx_tkpm.from_bipartite(np.outer(*np.random.default_rng(0).random((2, n))))
-    solver = _kernel.FloatSolver(
-        table.in_place(MINIMISE, run).source, *np.ones((2, 2 * n), np.int32)
-    )
-    assert solver.solve(0, 0, run.check)
+    model = read_model(table, "weight", MINIMISE, run).model
+    solver = model.solver()
+    assert solver.solve(model.set_prices(solver, [0], 1), run.check)
     assert solver.size < 25 * 2 * n
 
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import nx_tkpm
 from nx_tkpm.core.run import Run
-from nx_tkpm.exact.coloring import Coloring
 from nx_tkpm.paper import tables
-from nx_tkpm.search import context, cycles, tree
+from nx_tkpm.search import cycles, repair, tree, tuning
+from nx_tkpm.search.coloring import Coloring
 
 import families
 import oracles
@@ -31,8 +31,8 @@ def tabulations(request, monkeypatch):
         return attempts[-1]
 
     monkeypatch.setattr(tree, "tabulated", attempt)
-    monkeypatch.setattr(context, "repair", lambda *_: ([], False))
-    monkeypatch.setattr(tree, "_PATIENCE", 1)
+    monkeypatch.setattr(repair, "repairs", lambda *_: repair.Repairs([], False))
+    monkeypatch.setattr(tuning, "PATIENCE", 1)
     yield attempts
     assert attempts
     assert any(attempts) == (request.param != "never")
@@ -86,8 +86,8 @@ def test_exact_matching_against_milp(monkeypatch):
 @pytest.mark.parametrize("problem", ["top-k", "quota"])
 def test_branching_on_band_counts_against_milp(problem, weights, monkeypatch):
     """Some edges are missing, so the blobs are only near twins."""
-    monkeypatch.setattr(tree, "_PATIENCE", 1)
-    monkeypatch.setattr(context, "repair", lambda *_: ([], False))
+    monkeypatch.setattr(tuning, "PATIENCE", 1)
+    monkeypatch.setattr(repair, "repairs", lambda *_: repair.Repairs([], False))
     monkeypatch.setattr(tree, "tabulated", lambda *_: None)
     function, oracle = {
         "top-k": (nx_tkpm.top_k_perfect_matching, oracles.milp_top_k),

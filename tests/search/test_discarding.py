@@ -1,6 +1,6 @@
 """Each rule that discards solutions, alone and against enumeration.
 
-The search has many ways to an optimum, so a rule that discards too much seldom shows in its answers.
+The search has many ways to an optimum, so a rule that discards too much seldom shows in an answer.
 """
 
 import math
@@ -8,23 +8,23 @@ import random
 from collections import Counter
 from dataclasses import replace
 
+import models
 import networkx as nx
 import numpy as np
 import pytest
 
 import nx_tkpm
 from nx_tkpm._kernel import Integers
-from nx_tkpm.core.model import TopModel
 from nx_tkpm.core.run import Run
-from nx_tkpm.search import branching, exchanges, subproblem, thresholds
-from nx_tkpm.search.congruence import tightened
-from nx_tkpm.search.costs import ModelOracle, price_scale
+from nx_tkpm.search import branch, repair, restate
+from nx_tkpm.search.cutting_planes import CuttingPlanes
+from nx_tkpm.search.fair import FairSearch
 from nx_tkpm.search.incumbent import Incumbent
 from nx_tkpm.search.minimiser import Minimiser
-from nx_tkpm.search.relaxation import Probe, Relaxation, bound_at
+from nx_tkpm.search.oracle import ListOracle, price_scale
 from nx_tkpm.search.subproblem import Subproblem
-
-import models
+from nx_tkpm.search.thresholds import Interval, Thresholds, rings
+from nx_tkpm.search.tighten import tightened
 
 
 def array(edges):
@@ -94,11 +94,9 @@ def test_a_quota_on_dozens_of_cycles(length):
 
 def costs_at_random_prices(rng, model):
     scale = rng.choice([1, price_scale(model)])
-    oracle = ModelOracle(model, model.solver(), scale, Run())
+    oracle = ListOracle(model, scale, Run())
     prices = tuple(rng.choice([0, rng.randint(-9 * scale, 20 * scale)]) for _ in model.low)
-    column = oracle.best_at(prices)
-    bound = bound_at(oracle, prices, column.value, column.counts)
-    return oracle.costs(Probe(prices, column, bound))
+    return oracle.window(oracle.probe(prices)).costs
 
 
 def test_any_prices_give_a_bound():
@@ -120,7 +118,7 @@ def test_fixing_keeps_every_solution_above_the_cutoff():
         model = models.random_model(rng, rows=rng.choice([0, 0, 1, 2]))
         costs = costs_at_random_prices(rng, model)
         for edges, value in sorted(models.solutions(model).items(), key=lambda x: -x[1])[:12]:
-            limit = costs.limit(value - 1)
+            limit = costs.allowance(value - 1)
             fixing, (least, most) = costs.fixing(limit), costs.capacities(limit)
             degrees = model.graph.spanning(array(edges)).degrees()
             assert models.obeys(edges, fixing)
@@ -136,11 +134,11 @@ def test_fixing_keeps_the_offers_of_every_solution_above_the_cutoff():
     for _ in range(150):
         plain = models.random_model(rng, rows=1, capacities=[(1, 1)])
         k, weights = rng.randint(1, 3), plain.weights
-        model = TopModel.over(replace(plain, weights=Integers.zeros(len(weights))), weights, k)
+        model = replace(plain, weights=weights.affine(0)).marking(k, weights)
         costs = costs_at_random_prices(rng, model)
         for edges in models.solutions(plain):
             edges = sorted(edges, key=weights.__getitem__, reverse=True)
-            limit = costs.limit(models.total(plain, edges[:k]) - 1)
+            limit = costs.allowance(models.total(plain, edges[:k]) - 1)
             marked, unmarked = map(set, costs.offers_within(limit))
             assert marked >= set(edges[:k])
             assert unmarked >= set(edges[k:])
@@ -153,9 +151,9 @@ def test_a_reduction_has_the_same_solutions():
     for _ in range(300):
         model = models.random_model(rng)
         fixing = np.array([rng.choice([0] * 12 + [-1, -1, 1]) for _ in model.graph.u], np.int8)
-        reduction, lifted = subproblem.reduction_of(model, fixing, Run()), {}
+        reduction, lifted = restate.reduction_of(model, fixing, Run()), {}
         if not reduction.infeasible:
-            sub = subproblem.reduced(Subproblem(model, (), 0), reduction)
+            sub = restate.reduced(Subproblem(model, (), 0), reduction)
             for edges, value in models.solutions(sub.model).items():
                 lifted[as_key(sub.lift(array(edges)))] = value + sub.base
             smaller += sub.model.graph.m < np.count_nonzero(fixing == 0)
@@ -184,7 +182,7 @@ def test_dropping_dominated_and_unusable_edges_keeps_a_best_solution():
         model = replace(model, weights=model.weights.plus(1, noise))
         model.rows[:, -2:] = rng.randint(0, 1)
         known = [array(rng.choice(models.within_capacities(model)))]
-        sub = subproblem.simplified(Subproblem(model, (), 0, known=known), Run(), 100)
+        sub = restate.without_needless(Subproblem(model, (), 0, known=known), Run(), 100)
         assert best_after(sub, model) == max(models.solutions(model).values())
         smaller += sub.model.graph.m < model.graph.m
     assert smaller > 150
@@ -196,7 +194,7 @@ def test_tabulating_keeps_a_best_solution_above_the_cutoff():
         model = models.random_model(rng)
         costs, best = costs_at_random_prices(rng, model), max(models.solutions(model).values())
         whole = Subproblem(model, costs.probe.prices, costs.bound)
-        sub = subproblem.tabulated(whole, costs.scale, costs.limit(best - 1), 10**6, Run())
+        sub = restate.tabulated(whole, costs.scale, costs.allowance(best - 1), 10**6, Run())
         if sub is not None:
             solved += 1
             assert best_after(sub, model) == best
@@ -208,8 +206,8 @@ def test_a_complete_repair_finds_a_best_solution_above_the_cutoff():
     for _ in range(300):
         model = models.random_model(rng)
         costs, right = costs_at_random_prices(rng, model), models.solutions(model)
-        limit = costs.limit(max(right.values()) - rng.choice([1, 1, 5]))
-        found, done = exchanges.repair(costs, costs.fixing(limit), limit, 10**6, Run(), None)
+        limit = costs.allowance(max(right.values()) - rng.choice([1, 1, 5]))
+        found, done = repair.repairs(costs, costs.fixing(limit), limit, 10**6, Run(), None)
         if done:
             complete += 1
             assert max(right[as_key(edges)] for edges in found) == max(right.values())
@@ -222,18 +220,18 @@ def test_the_sides_of_a_branching_hold_every_solution():
         model = models.random_model(rng, capacities=rng.choice([[(1, 1)], [(0, 1)], None]))
         if (model.rows < 0).any():
             continue
-        oracle = ModelOracle(model, model.solver(), price_scale(model), Run())
-        relaxation = Relaxation(oracle, (0,) * len(model.low), lambda scale=oracle.scale: scale)
+        oracle = ListOracle(model, price_scale(model), Run())
+        relaxation = CuttingPlanes(oracle, (0,) * len(model.low), lambda scale=oracle.scale: scale)
         prices = [*relaxation.steps()][-1].prices
         sub = Subproblem(model, prices, 0, fixing=np.zeros(model.graph.m, np.int8))
         mixture, constraints = relaxation.mixture, relaxation.constraints
         blobs = np.array([rng.randrange(3) for _ in model.most], np.int32)
         splits = {
-            "exposure": branching.on_exposure(sub, mixture, constraints),
-            "parity": branching.on_parity(sub, mixture, constraints, Run(), math.inf, True),
-            "band": branching.on_band(sub, mixture, blobs, True),
-            "node": branching.on_node(sub, mixture, constraints),
-            "edge": branching.on_edge(sub, mixture),
+            "exposure": branch.on_exposure(sub, mixture, constraints),
+            "parity": branch.on_parity(sub, mixture, constraints, Run(), math.inf, True),
+            "band": branch.on_band(sub, mixture, blobs, True),
+            "node": branch.on_node(sub, mixture, constraints),
+            "edge": branch.on_edge(sub, mixture),
         }
         for rule, sides in splits.items():
             if sides:
@@ -256,21 +254,22 @@ def fair_problem(rng):
     best = Incumbent(lambda edges: -sum(costs[as_key(edges)][:k]), -1000, 1000)
     best.offer(array(rng.choice(list(costs))))
     rivals = {edges: own for edges, own in costs.items() if sum(own[:k]) <= -best.value}
-    return thresholds.FairSearch(model, k, best, Run()), rivals
+    return FairSearch(model, k, best, Run()), rivals
 
 
 def test_screening_keeps_the_threshold_of_every_rival():
     rng, refuted = random.Random(9), 0
     for _ in range(200):
         search, rivals = fair_problem(rng)
-        values = thresholds._distinct(search.model.weights.affine(-1), 1000)
-        last = len(values) - 1
-        center = rng.randint(0, last)
-        rings = [*thresholds._rings(center, 0, 0, last), thresholds.Interval.of(center, center)]
-        left = search._screen(values, rings, Minimiser(search.model), Run())
-        kept = {values[i] for part in left for i in range(min(part[::2]), max(part[::2]) + 1)}
-        assert kept >= {costs[search.k - 1] for costs in rivals.values()}
-        refuted += len(kept) < len(values)
+        grid = Thresholds(search.model.weights.affine(-1), -1000, 1000, True)
+        center = rng.randint(0, grid.last)
+        around = [*rings(center, 0, 0, grid.last), Interval.of(center, center)]
+        left = [
+            grid.span(part) for part in search._screen(grid, around, Minimiser(search.model), Run())
+        ]
+        for costs in rivals.values():
+            assert any(low <= costs[search.k - 1] <= high for low, high in left)
+        refuted += len(left) < len(around)
     assert refuted > 100
 
 
@@ -280,8 +279,7 @@ def test_shrinking_keeps_every_rival_whose_threshold_is_between_the_ends():
         search, rivals = fair_problem(rng)
         model, t = search.model, rng.choice(list(rivals.values()))[search.k - 1]
         low, high = t - rng.randint(0, 3), t + rng.randint(0, 3)
-        assert search._shrink((Minimiser(model), Minimiser(model)), (low, high), t)
-        kept = set(search._lift(np.arange(len(search._costs))).tolist())
+        kept = set(search._survivors((Minimiser(model), Minimiser(model)), (low, high), t).tolist())
         for edges, costs in rivals.items():
             assert kept >= set(edges) or not low <= costs[search.k - 1] <= high
         smaller += len(kept) < model.graph.m

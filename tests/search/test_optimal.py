@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import nx_tkpm
-from nx_tkpm.search import context, descent, tree
+from nx_tkpm.search import relax, repair, tree, tuning
 
 import families
 import oracles
@@ -52,14 +52,14 @@ def assert_as_milp(problem):
 def means(request, monkeypatch):
     """Each short cut of the search has to get small problems right when it is the only one."""
     if request.param in ("branching", "tables"):
-        monkeypatch.setattr(context, "repair", lambda *_: ([], False))
+        monkeypatch.setattr(repair, "repairs", lambda *_: repair.Repairs([], False))
     if request.param in ("branching", "exchanges"):
         monkeypatch.setattr(tree, "tabulated", lambda *_: None)
     if request.param != "all":
-        monkeypatch.setattr(context.Relaxing, "walk", lambda *_: None)
-        monkeypatch.setattr(descent, "_FIRST_OPTIONS", 1)
+        monkeypatch.setattr(relax.Dual, "walk", lambda *_: None)
+        monkeypatch.setattr(tuning, "FIRST_OPTIONS", 1)
     if request.param == "shrinking":
-        monkeypatch.setattr(descent, "_LARGE", 0)
+        monkeypatch.setattr(tuning, "LARGE_EDGES", 0)
     return request.param
 
 
@@ -122,10 +122,10 @@ def test_a_huge_capacity_costs_nothing():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_ranking_against_enumeration(seed, monkeypatch):
-    monkeypatch.setattr("nx_tkpm.search.ranking._FIRST_OPTIONS", [1, 32][seed % 2])
+    monkeypatch.setattr("nx_tkpm.search.tuning.RANKING_OPTIONS", [1, 32][seed % 2])
     if seed >= 2:  # Murty's method takes over at once, or after a few solutions
-        monkeypatch.setattr("nx_tkpm.search.ranking._STEPS", [0, 1][seed % 2])
-        monkeypatch.setattr("nx_tkpm.search.ranking._FIRST_BATCH", 60)
+        monkeypatch.setattr("nx_tkpm.search.tuning.RANKING_STEPS", [0, 1][seed % 2])
+        monkeypatch.setattr("nx_tkpm.search.tuning.FIRST_BATCH", 60)
     rng = random.Random(seed)
     for _ in range(60):
         problem = small_problem(rng)

@@ -56,7 +56,7 @@ def test_one_edge_that_breaks_parity_needs_little_branching():
 
 
 def test_parity_is_refuted_without_branching(monkeypatch):
-    monkeypatch.delattr("nx_tkpm.search.tree.Tree._branch")
+    monkeypatch.delattr("nx_tkpm.search.tree.branch")
     G = nx.complete_graph(42)
     with pytest.raises(NoExactMatching, match="odd number"):
         max_weight_exact_matching(G, 10, lambda u, v, data: (u + v) % 2, 1)

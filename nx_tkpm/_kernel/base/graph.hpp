@@ -77,6 +77,11 @@ inline Adjacency<Step> steps(const Edges& g, Watch& watch) {
 // Node x is in at least least[x] and at most most[x] matched edges.
 struct Capacities {
     std::vector<Index> least, most;
+
+    // A hub is a node with more than one place.
+    bool has_hubs() const {
+        return std::any_of(most.begin(), most.end(), [](Index places) { return places > 1; });
+    }
 };
 
 }  // namespace tkpm

@@ -18,11 +18,13 @@
 #endif
 
 // Compiles a loop once for each width of vector; the loader picks what the processor has. That
-// takes glibc's indirect functions.
-#if TKPM_BUILTINS && defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+// takes glibc's indirect functions. Before release 12, GCC cannot pick by the level x86-64-v4.
+#if !TKPM_BUILTINS || !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__)
+#define TKPM_VECTORISED
+#elif __GNUC__ >= 12
 #define TKPM_VECTORISED __attribute__((target_clones("arch=x86-64-v4", "avx2", "default")))
 #else
-#define TKPM_VECTORISED
+#define TKPM_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
 #endif
 
 namespace tkpm {

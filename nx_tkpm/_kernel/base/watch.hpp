@@ -1,10 +1,12 @@
 // Lets a long computation be stopped from outside.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <functional>
 #include <utility>
+#include <vector>
 
 namespace tkpm {
 
@@ -22,20 +24,33 @@ public:
     // Unlike the time, this is the same on every run, so it may steer a heuristic.
     std::int64_t work() const { return work_; }
 
-private:
-    using Clock = std::chrono::steady_clock;
-    static constexpr std::int64_t steps_per_look = 1 << 15;
-
+    // Calls `check` if that is due, however few steps were done.
     void look() {
         next_look_ = work_ + steps_per_look;
-        if (Clock::now() - checked_ < std::chrono::milliseconds(50)) return;
+        if (Clock::now() - checked_ < period) return;
         check_();
         checked_ = Clock::now();
     }
+
+    // Between two checks. Tests set it to zero, and then count the checks in place of the time.
+    static inline std::chrono::milliseconds period{50};
+
+private:
+    using Clock = std::chrono::steady_clock;
+    static constexpr std::int64_t steps_per_look = 1 << 15;  // far more time than reading the clock
 
     std::function<void()> check_;
     Clock::time_point checked_ = Clock::now();
     std::int64_t work_ = 0, next_look_ = steps_per_look;
 };
+
+// A sort that can be stopped, however many items there are.
+template <class T>
+void sort_watched(std::vector<T>& items, Watch& watch) {
+    std::sort(items.begin(), items.end(), [&](const T& a, const T& b) {
+        watch.tick();
+        return a < b;
+    });
+}
 
 }  // namespace tkpm

@@ -37,9 +37,7 @@ nb::tuple from_floats(const Input<double>& floats, bool negate) {
 
 Integers take(const Integers& self, const Places& places) {
     const Int64* at = places.data();
-    return self.visit([&](auto& values) {
-        return tabulate<Element<decltype(values)>>(places.size(), [&](size_t i) { return values.at(size_t(at[i])); });
-    });
+    return gathered(self, places.size(), [at](size_t i) { return at[i]; });
 }
 
 Integers joined(const Integers& self, const Integers& other) {
@@ -73,6 +71,14 @@ Integers excess(const Integers& self, const Scalar& factor, const Scalar& thresh
     return map_scaled(self, factor, threshold.bits(), [&](auto tag) {
         using W = typename decltype(tag)::Type;
         return [least = threshold.as<W>()](size_t, const W& x) { return std::max(x, least) - least; };
+    });
+}
+
+Integers zeroed_below(const Integers& self, const Scalar& threshold) {
+    return self.widened(threshold.bits(), [&](auto& values) {
+        using W = Element<decltype(values)>;
+        const W least = threshold.as<W>();
+        return tabulate<W>(values.size(), [&](size_t i) { return values[i] < least ? W() : values[i]; });
     });
 }
 
@@ -161,18 +167,9 @@ Integers largest(const Integers& self, size_t count) {
     });
 }
 
-Integers node_maxima(const Integers& self, Index n, const Nodes& u, const Nodes& v) {
-    const Edges g = edges_of(n, u, v);
-    require(self.size() == size_t(g.m), "one weight per edge is needed");
-    return self.visit([&](auto& values) {
-        using W = Element<decltype(values)>;
-        std::vector<W> most(n, self.min().as<W>());
-        for (Index e = 0; e < g.m; ++e) {
-            if (values[e] > most[g.u[e]]) most[g.u[e]] = values[e];
-            if (values[e] > most[g.v[e]]) most[g.v[e]] = values[e];
-        }
-        return Integers(std::move(most));
-    });
+Integers maxima_by_node(const Integers& self, Index n, const Nodes& u, const Nodes& v) {
+    require(self.size() == u.size(), "one weight per edge is needed");
+    return node_maxima(edges_of(n, u, v), self);
 }
 
 Scalar sum(const Integers& self) {
@@ -217,6 +214,7 @@ void bind_integers(nb::module_& m) {
         .def("joined", &joined)
         .def("affine", &affine, "factor"_a, "addend"_a = Scalar())
         .def("excess", &excess)
+        .def("zeroed_below", &zeroed_below)
         .def("plus", &plus)
         .def("priced", &priced)
         .def("masked", &masked)
@@ -224,7 +222,7 @@ void bind_integers(nb::module_& m) {
         .def("coarse", &coarse)
         .def("descending", &descending)
         .def("largest", &largest)
-        .def("node_maxima", &node_maxima);
+        .def("node_maxima", &maxima_by_node);
 }
 
 }  // namespace tkpm

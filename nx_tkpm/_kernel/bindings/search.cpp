@@ -11,7 +11,7 @@
 namespace tkpm {
 namespace {
 
-// The arrays of a core.model.Model, checked.
+// The arrays of a core.list_model.ListModel, checked.
 struct Model {
     explicit Model(nb::handle model)
         : u(nb::cast<Nodes>(model.attr("graph").attr("u"))),

@@ -1,11 +1,10 @@
-#include "solver/solver.hpp"
-
 #include "bindings/python.hpp"
+#include "sources/list_solver.hpp"
 
 namespace tkpm {
 namespace {
 
-// A Solver with the arrays that it was built from. One thread at a time may use it.
+// A ListSolver with the arrays that it was built from. One thread at a time may use it.
 struct BoundSolver {
     BoundSolver(Nodes u_, Nodes v_, const Nodes& least, const Nodes& most)
         : u(std::move(u_)), v(std::move(v_)), solver(edges_of(Index(most.size()), u, v), capacities_of(least, most)) {}
@@ -13,16 +12,15 @@ struct BoundSolver {
     bool solve(const Integers& weights, const Scalar& price, nb::handle check) {
         require(weights.size() == u.size(), "one weight per edge is needed");
         without_gil(check, [&](Watch& watch) { solver.solve(weights, price, watch); });
-        return !solver.solved().infeasible();
+        return !solver.solver().solved().infeasible();
     }
 
     void fix(const Input<std::int8_t>& fixing) {
         require(fixing.size() == u.size(), "one fixing per edge is needed");
         const std::int8_t* wanted = fixing.data();
-        const auto& current = solver.program().fixing;
         std::vector<Index> changed;
         for (Index e = 0; e < Index(fixing.size()); ++e)
-            if (wanted[e] != (current.empty() ? 0 : std::int8_t(current[e]))) changed.push_back(e);
+            if (wanted[e] != std::int8_t(solver.fixing(e))) changed.push_back(e);
         // Freeing edges first makes room for those to be forced.
         for (auto e = changed.rbegin(); e != changed.rend(); ++e) solver.fix(*e, Fixing::free);
         for (Index e : changed)
@@ -38,12 +36,12 @@ struct BoundSolver {
     }
 
     nb::tuple reduced_costs() const {
-        const ReducedCosts costs = solver.solved().reduced_costs();
+        const ReducedCosts costs = solver.reduced_costs();
         return nb::make_tuple(costs.use, costs.leave, costs.fill, costs.spare);
     }
 
     Nodes u, v;
-    Solver solver;
+    ListSolver solver;
 };
 
 }  // namespace
@@ -64,11 +62,14 @@ void bind_solver(nb::module_& m) {
         .def("fix", &BoundSolver::fix)
         .def("partition", &BoundSolver::partition)
         .def("edges", [](const BoundSolver& self) { return to_places(self.solver.matched()); })
-        .def("certificate", [](const BoundSolver& self) { return self.solver.solved().certificate(); })
+        .def("certificate", [](const BoundSolver& self) { return self.solver.solver().certificate(); })
         .def("reduced_costs", &BoundSolver::reduced_costs)
-        .def_prop_ro("feasible", [](const BoundSolver& self) { return !self.solver.solved().infeasible(); })
-        .def_prop_ro("parkings", [](const BoundSolver& self) { return self.solver.solved().parkings(); });
+        .def_prop_ro("feasible", [](const BoundSolver& self) { return !self.solver.solver().solved().infeasible(); })
+        .def_prop_ro("parkings", [](const BoundSolver& self) { return self.solver.solver().solved().parkings(); });
 
+    m.def("set_check_period", [](int milliseconds) {
+        return std::exchange(Watch::period, std::chrono::milliseconds(milliseconds)).count();
+    });
     m.attr("CHECKED") = checked;
     m.attr("NATIVE_INT128") = bool(TKPM_NATIVE_INT128);
 }

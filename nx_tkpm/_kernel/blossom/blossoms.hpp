@@ -20,6 +20,11 @@ constexpr int horizon_bits = width<W> - 7;
 template <class W>
 const W horizon = power_of_two<W>(horizon_bits<W>);
 
+// A solve starts in integers with this many bits beyond its weights: those above the horizon, one
+// for doubling, and one so that duals may pass the weights. The worst case needs log n more, but
+// duals rarely get there, and then the solve starts again in the next width.
+constexpr int headroom = width<Int64> - horizon_bits<Int64> + 2;
+
 // Something passed the horizon, and the solve has to start again in wider integers.
 struct Outgrown {};
 

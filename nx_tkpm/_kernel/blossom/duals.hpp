@@ -54,6 +54,13 @@ struct Layout {
     bool infeasible() const { return !label.empty(); }
     Index common(Index u, Index v) const { return nesting.common(inside[u], inside[v]); }
 
+    // The smallest blossom around all nodes, or none. There must be a node.
+    Index around_all() const {
+        Index around = inside[0];
+        for (Index blossom : inside) around = nesting.common(around, blossom);
+        return around;
+    }
+
     // Whether an edge uv would get round the barrier.
     bool escapes(Index u, Index v) const { return label[u] + label[v] < 0 && (part[u] != part[v] || part[u] == none); }
 };

@@ -4,6 +4,7 @@
 #include <memory>
 #include <variant>
 
+#include "base/graph.hpp"
 #include "integers/widths.hpp"
 
 namespace tkpm {
@@ -83,6 +84,35 @@ Integers tabulate(size_t size, At at) {
     std::vector<W> values(size);
     for (size_t i = 0; i < size; ++i) values[i] = at(i);
     return Integers(std::move(values));
+}
+
+// The values times 2**shift, rounded down.
+inline Integers shifted(const Integers& self, int shift) {
+    if (shift == 0) return self;
+    return self.widened(self.bits() + std::max(shift, 0), [&](auto& values) {
+        return tabulate<Element<decltype(values)>>(values.size(), [&](size_t i) { return shifted(values[i], shift); });
+    });
+}
+
+// The values at `place(0)`, ..., `place(size - 1)`.
+template <class Place>
+Integers gathered(const Integers& self, size_t size, Place place) {
+    return self.visit([&](auto& values) {
+        return tabulate<Element<decltype(values)>>(size, [&](size_t i) { return values.at(size_t(place(i))); });
+    });
+}
+
+// For each node, the weight of its heaviest edge; the least of all weights if it has none.
+inline Integers node_maxima(const Edges& g, const Integers& weights) {
+    return weights.visit([&](auto& values) {
+        using W = Element<decltype(values)>;
+        std::vector<W> most(g.n, weights.min().as<W>());
+        for (Index e = 0; e < g.m; ++e) {
+            if (values[e] > most[g.u[e]]) most[g.u[e]] = values[e];
+            if (values[e] > most[g.v[e]]) most[g.v[e]] = values[e];
+        }
+        return Integers(std::move(most));
+    });
 }
 
 }  // namespace tkpm

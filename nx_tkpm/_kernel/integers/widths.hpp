@@ -163,6 +163,16 @@ public:
         return 64 * int(i) + word_length(limbs_[i] ^ sign());
     }
 
+    bool is_zero() const { return !bits() && !sign(); }
+    bool is_negative() const { return sign(); }
+
+    // It must not be zero.
+    int trailing_zeros() const {
+        size_t i = 0;
+        while (!limbs_[i]) ++i;
+        return 64 * int(i) + tkpm::trailing_zeros(limbs_[i]);
+    }
+
     template <class W>
     W as() const {
         return from_limbs<W>([&](int i) { return size_t(i) < limbs_.size() ? limbs_[i] : sign(); });
@@ -200,6 +210,26 @@ struct Narrowest {
 template <class F>
 auto with_width(int bits, F f) {
     return Widths<detail::Narrowest>::call(bits, f);
+}
+
+inline int width_for(int bits) {
+    return with_width(bits, [](auto tag) { return width<typename decltype(tag)::Type>; });
+}
+
+inline double to_double(const Scalar& x, int shift) {
+    return with_width(x.bits() + 1, [&](auto tag) { return to_double(x.as<typename decltype(tag)::Type>(), shift); });
+}
+
+// x * 2**shift, rounded down.
+template <class W>
+W shifted(const W& x, int shift) {
+    if (x == 0 || shift == 0) return x;
+    return shift > 0 ? x * power_of_two<W>(shift) : x >> std::min(-shift, width<W> - 1);
+}
+
+inline Scalar shifted(const Scalar& x, int shift) {
+    return with_width(x.bits() + std::max(shift, 0) + 1,
+                      [&](auto tag) { return Scalar::of(shifted(x.as<typename decltype(tag)::Type>(), shift)); });
 }
 
 }  // namespace tkpm

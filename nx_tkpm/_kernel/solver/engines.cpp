@@ -1,13 +1,10 @@
 // The engines of some widths. The build compiles this once for each TKPM_PART, side by side.
-#include "solver/float_core.hpp"
-#include "solver/list_engine.hpp"
+#include "solver/blossom_engine.hpp"
 
 namespace tkpm {
 
-#define TKPM_ENGINES(W)                                                                                   \
-    template std::unique_ptr<Engine> make_engine<W>(const Program&);                                      \
-    template std::unique_ptr<FloatCore> make_float_core<W>(const Capacities&, const std::vector<double>&, \
-                                                           const Price&, int, size_t);
+#define TKPM_ENGINES(W) \
+    template std::unique_ptr<Engine> make_blossom_engine<W>(const Capacities&, const Integers&, const Scalar&, size_t);
 
 #if TKPM_PART == 0
 TKPM_ENGINES(Int64)

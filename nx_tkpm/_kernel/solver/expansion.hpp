@@ -35,6 +35,7 @@ public:
         }
     }
 
+    Index nodes() const { return n_; }
     bool infeasible() const { return matcher_.infeasible(); }
     bool has_hubs() const { return !hubs_.empty(); }
     // Its hubs are so large that, after more than a few changes, guessing the duals anew is faster.
@@ -86,7 +87,10 @@ public:
     // `covered` promises that the duals are feasible on the edges added since the last solve.
     void solve(Watch& watch, bool covered = false) {
         if (has_hubs() && !solved_) guess_duals(watch);
-        for (; linked_ports_ < Index(ports_.size()); ++linked_ports_) link_first(ports_[linked_ports_]);
+        for (; linked_ports_ < Index(ports_.size()); ++linked_ports_) {
+            link_first(ports_[linked_ports_]);
+            watch.tick(first_links);
+        }
         do matcher_.solve(watch, covered && !has_hubs());
         while (has_hubs() && link_violated(watch));
         solved_ = true;
@@ -134,6 +138,11 @@ public:
             const Port &second = ports_[edges_[e].second], &first = ports_[edges_[e].second + 1];
             visit(e, cost(first) + cost(second), all_duals_.slack(first.node, second.node, 0));
         }
+    }
+
+    bool has_optional_place(Index x) const {
+        if (!has_hubs() || hub_of_[x] == none) return matcher_.role(x) == Role::optional;
+        return hubs_[hub_of_[x]].least < hubs_[hub_of_[x]].most;
     }
 
     // The least dual of an optional copy of x, or the floor if it has none.

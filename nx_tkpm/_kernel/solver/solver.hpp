@@ -1,92 +1,58 @@
-// The entry to the matching kernel for a list of edges. It picks the width of the integers, and
-// keeps the matching with its blossoms between solves.
+// The entry to the matching kernel: the one loop of solving a core and pricing the rest of a source.
+//
+// It picks the scale and the width of the integers, and keeps the engine between solves, so that each
+// starts from the matching and the duals of the one before.
 #pragma once
 
-#include <memory>
-
-#include "base/graph.hpp"
-#include "blossom/duals.hpp"
-#include "integers/integers.hpp"
+#include "solver/source.hpp"
 
 namespace tkpm {
 
-enum class Fixing : std::int8_t { banned = -1, free = 0, forced = 1 };
-
-// All that a solve depends on. The objective is the weight, less `price` for each matched edge.
-struct Program {
-    Edges graph;
-    Capacities capacities;
-    Integers weights;
-    Scalar price;
-    std::vector<Fixing> fixing;  // by edge; empty while all are free
-    std::vector<Index> forced;   // by node: its forced edges; empty likewise
-
-    bool is_free(Index e) const { return fixing.empty() || fixing[e] == Fixing::free; }
-    Index least(Index x) const { return std::max(0, capacities.least[x] - (forced.empty() ? 0 : forced[x])); }
-    Index most(Index x) const { return capacities.most[x] - (forced.empty() ? 0 : forced[x]); }
-};
-
-// Duals of any width; see Duals.
-struct Certificate : Layout {
-    Integers y, enclosing;
-};
-
-// Twice the objective of any solution falls short of the optimum by at least the sum of its costs.
-struct ReducedCosts {
-    Integers use, leave;   // by free edge; `leave` is empty if it is all zero
-    Integers fill, spare;  // by node: for each edge above its least, and each below its most
-};
-
-// The solver in one width.
-class Engine {
-public:
-    virtual ~Engine() = default;
-    // Tells it that the edge has just changed from free to fixed, or back.
-    virtual void refix(Index e) = 0;
-    virtual void solve(bool reweighed, Watch& watch) = 0;
-    virtual bool infeasible() const = 0;
-    virtual std::vector<Index> matched() = 0;  // without the forced edges
-    virtual Scalar weight(const std::vector<Index>& edges) const = 0;
-    virtual Certificate certificate() const = 0;
-    virtual ReducedCosts reduced_costs() const = 0;
-    virtual Int64 parkings() const = 0;
-};
-
-template <class W>
-std::unique_ptr<Engine> make_engine(const Program& program);
-
 class Solver {
 public:
-    // The arrays of the graph must outlive the solver.
-    Solver(const Edges& graph, Capacities capacities) : program_{graph, std::move(capacities), {}, {}, {}, {}} {}
+    // Both must outlive the solver.
+    Solver(Source& source, const Capacities& capacities) : source_(source), capacities_(capacities) {}
     Solver(const Solver&) = delete;
 
-    const Program& program() const { return program_; }
+    // Maximises the source's weights, as they are now, less `price` for each edge.
+    void solve(const Scalar& price, Watch& watch);
+    // The same with the weights and the price of the last solve, after edges were fixed or freed.
+    void solve_again(Watch& watch);
 
-    // The forced edges must stay within the capacities.
-    void fix(Index e, Fixing fixing);
+    // Tells it that the edge uv is now banned from the core, or free again. Its place may be none.
+    // `forced` is the change in the number of places that it takes at each end: 1, 0 or -1.
+    void refix(Index u, Index v, Index place, bool banned, Index forced);
+    Index places_left(Index x) const { return capacities_.most[x] - (forced_.empty() ? 0 : forced_[x]); }
 
-    void solve(const Integers& weights, const Scalar& price, Watch& watch);
-
-    // The results of the last solve.
+    // The results of the last solve. Duals and costs are on the scale of the source's own weights.
     Engine& solved() const;
-    std::vector<Index> matched() const;
-
-    using Found = std::function<bool(Index, const Scalar&, Index)>;
-
-    // Murty's partition of the solutions other than `used`: the i-th agrees with it on the edges
-    // before order[i], and differs on that. Calls `found(i, its optimal weight, its size)` for each
-    // that has a solution, until that returns false. The edges that were passed stay fixed.
-    void partition(const std::vector<Index>& order, const bool* used, const Found& found, Watch& watch);
+    Certificate certificate() const;
+    Guess potentials() const;
+    // Of any edges with these weights. `edge_at(place)` numbers those of the core among them, and an
+    // edge has no cost unless it `is_free`.
+    ReducedCosts reduced_costs(const Edges& edges, const Integers& weights, const std::function<Index(Index)>& edge_at,
+                               const std::function<bool(Index)>& is_free) const;
 
 private:
     void run(bool reweighed, Watch& watch);
+    void seed(Watch& watch);
+    void solve_core(bool reweighed, Watch& watch);
+    void make_engine(const Extent& extent, int least_width, Watch& watch);
+    void drop_engine(Guess guess);
+    void prune(Index first);
+    void pass_capacity(Index x);
 
-    Program program_;
+    Source& source_;
+    const Capacities& capacities_;
+    std::vector<Index> forced_;  // by node: its forced edges; empty until an edge is fixed
+    Scalar price_;
+
     std::unique_ptr<Engine> engine_;
-    int bits_ = 0;         // the engine is the narrowest that holds so many
-    bool solved_ = false;  // nothing has changed since a solve ended
-    std::vector<Index> forced_edges_;
+    Scale scale_;
+    Index handed_over_ = 0;  // the engine has the edges of the core before this place
+    Guess guess_;            // for the next engine
+    Int64 stale_size_ = -1;  // a larger core is chosen anew
+    bool solved_ = false;    // nothing has changed since a solve ended
 };
 
 }  // namespace tkpm

@@ -1,0 +1,67 @@
+// Screening the pairs of one node with a run of others, by vector instructions.
+#pragma once
+
+#include "gains/gains.hpp"
+
+namespace tkpm {
+
+// The gain of `node` with `first + j` is at most sign * most[j], and at least sign * least[j].
+struct Line {
+    Index node, first, count;
+    const double *most, *least;
+    double sign = 1;
+};
+
+// One thread's screening of lines.
+class LineScreen {
+public:
+    LineScreen(const Screen& screen, Choices& choices) : screen_(screen), choices_(choices) {}
+
+    // Offers both ends each wanted pair. `gain(j)` is the true gain of entry j.
+    template <class Gain>
+    void scan(const Line& line, Gain gain) {
+        const Index u = line.node;
+        Probe probe = probe_of(line);
+        for (Index first = 0; first < line.count; first += block) {
+            probe.threshold = choices_.threshold[u];
+            for (Word hits = next_block(probe, first, line.count); hits; hits &= hits - 1) {
+                const Index j = first + trailing_zeros(hits), v = line.first + j;
+                const double key = screen_.key(u, v, gain(j));
+                choices_.offer(u, key, v);
+                choices_.offer(v, key, u);
+            }
+        }
+    }
+
+    // The node's side of a line, and the arrays of the other side. Entry j weighs at most
+    // slope * values[j] + intercept.
+    struct Probe {
+        double slope, intercept, base, depth, threshold;
+        const double *values, *bases, *depths, *thresholds;
+    };
+
+    static constexpr Index block = 16;  // entries that one vector test covers
+
+private:
+    Probe probe_of(const Line& line);
+    // Moves `first` to the next block in which an entry passes, and gives a bit for each that does.
+    static Word next_block(const Probe& probe, Index& first, Index count);
+
+    const Screen& screen_;
+    Choices& choices_;
+    std::vector<double> weights_, bonuses_;
+};
+
+// Some of the nodes of other gains, in ascending order.
+class Sample : public Gains {
+public:
+    Sample(const Gains& whole, std::vector<Index> nodes);
+    double gain(Index u, Index v) const override { return whole_.gain(nodes_[u], nodes_[v]); }
+    Scan scanner() const override;
+
+private:
+    const Gains& whole_;
+    std::vector<Index> nodes_;
+};
+
+}  // namespace tkpm

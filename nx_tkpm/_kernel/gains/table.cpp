@@ -1,0 +1,187 @@
+#include "gains/table.hpp"
+
+#include <cstring>
+
+#include "base/parallel.hpp"
+
+namespace tkpm {
+namespace {
+
+constexpr Int64 entries_per_task = 1 << 16;  // enough to make handing out a task cheap
+constexpr Int64 least_shared = 1 << 19;      // fewer entries take less time than starting a thread
+
+struct Half {
+    std::uint16_t bits;
+
+    explicit operator double() const {
+        const int exponent = bits >> 10 & 31, digits = bits & 1023;
+        const double size = exponent == 31 ? (digits ? NAN : HUGE_VAL)
+                                           : std::ldexp(digits + (exponent ? 1024 : 0), std::max(exponent, 1) - 25);
+        return bits >> 15 ? -size : size;
+    }
+};
+
+template <class T>
+void load(const char* from, Int64 stride, Index count, double* to) {
+    const auto copy = [&](auto step) {
+        for (Index j = 0; j < count; ++j) {
+            T value;
+            std::memcpy(&value, from + j * step, sizeof value);
+            to[j] = double(value);
+        }
+    };
+    stride == sizeof(T) ? copy(std::integral_constant<Int64, sizeof(T)>()) : copy(stride);
+}
+
+auto loader(char kind, int size) {
+    if (kind == 'f') return size == 8 ? load<double> : size == 4 ? load<float> : load<Half>;
+    if (kind == 'i')
+        return size == 8   ? load<Int64>
+               : size == 4 ? load<std::int32_t>
+               : size == 2 ? load<std::int16_t>
+                           : load<std::int8_t>;
+    return size == 8   ? load<Word>
+           : size == 4 ? load<std::uint32_t>
+           : size == 2 ? load<std::uint16_t>
+                       : load<std::uint8_t>;
+}
+
+template <class To, class From>
+inline To with_bits_of(From x) {
+    To same;
+    std::memcpy(&same, &x, sizeof same);
+    return same;
+}
+
+struct Magnitudes {
+    double largest, finest;  // as in Table::Survey
+    bool all_finite;
+};
+
+// Magnitudes order as their bits do, with NaN above infinity. What a number loses with the last bit
+// that is set is the greatest power of two that divides it, unless it is such a power itself.
+TKPM_VECTORISED Magnitudes magnitudes(const double* values, Index count) {
+    constexpr Int64 digits = (Int64(1) << 52) - 1, infinite = Int64(0x7FF) << 52;
+    Int64 most = 0, most_finite = 0, finest = infinite;
+    for (Index j = 0; j < count; ++j) {
+        const Int64 size = with_bits_of<Int64>(values[j]) & INT64_MAX, finite = size & -Int64(size < infinite);
+        const Int64 rest = finite & (finite - 1) & -Int64((finite & digits) != 0);
+        const Int64 divisor = with_bits_of<Int64>(with_bits_of<double>(finite) - with_bits_of<double>(rest));
+        most = std::max(most, size);
+        most_finite = std::max(most_finite, finite);
+        finest = std::min(finest, divisor | (infinite & -Int64(finite == 0)));
+    }
+    return {with_bits_of<double>(most_finite), with_bits_of<double>(finest), most < infinite};
+}
+
+}  // namespace
+
+Table::Table(Shape shape, Index rows, Index columns, Strided values, char kind, int size, Strided mask, bool negate,
+             int threads)
+    : shape_(shape), values_(values), mask_(mask), load_(loader(kind, size)), sign_(negate ? -1 : 1) {
+    n = shape == two_sided ? rows + columns : rows;
+    first_choices = 4;  // most of the first scan's time goes into filling the lists
+    split = shape == two_sided ? rows : none;
+    by_column_ = shape != condensed && std::abs(values.row_stride) < std::abs(values.column_stride);
+    const bool aligned =
+        (reinterpret_cast<std::uintptr_t>(values.data) | Word(values.row_stride) | Word(values.column_stride)) % 8 == 0;
+    direct_ = kind == 'f' && size == 8 && aligned && !mask.data &&
+              (by_column_ ? values.row_stride : values.column_stride) == 8;
+    threads_ = Int64(rows) * columns < least_shared ? 1 : threads;
+}
+
+// Needs u < v.
+Int64 Table::offset(const Strided& array, Index u, Index v) const {
+    if (shape_ == condensed) return (u * (2 * Int64(n) - u - 3) / 2 + v - 1) * array.column_stride;
+    return u * array.row_stride + (shape_ == two_sided ? v - split : v) * array.column_stride;
+}
+
+double Table::gain(Index u, Index v) const {
+    if (u > v) std::swap(u, v);
+    if (mask_.data && mask_.data[offset(mask_, u, v)]) return -HUGE_VAL;
+    const char* at = values_.data + offset(values_, u, v);
+    double value;
+    if (direct_)
+        std::memcpy(&value, at, sizeof value);
+    else
+        load_(at, 0, 1, &value);
+    return sign_ * value;
+}
+
+Line Table::line(Index i, std::vector<double>& buffer) const {
+    const Index node = by_column_ && shape_ == two_sided ? split + i : i;
+    const Index first = by_column_ ? 0 : shape_ == two_sided ? split : node + 1;
+    const Index count = (!by_column_ ? n : shape_ == two_sided ? split : node) - first;
+    if (!count) return {node, first, 0, nullptr, nullptr};
+    const Index u = std::min(node, first), v = std::max(node, first);
+    const char* from = values_.data + offset(values_, u, v);
+    if (direct_) {
+        const auto* values = reinterpret_cast<const double*>(from);
+        return {node, first, count, values, values, sign_};
+    }
+    buffer.resize(count);
+    load_(from, by_column_ ? values_.row_stride : values_.column_stride, count, buffer.data());
+    for (Index j = 0; mask_.data && j < count; ++j)
+        if (mask_.data[offset(mask_, u, v) + j * (by_column_ ? mask_.row_stride : mask_.column_stride)])
+            buffer[j] = -sign_ * HUGE_VAL;
+    return {node, first, count, buffer.data(), buffer.data(), sign_};
+}
+
+template <class Visit>
+void Table::for_lines(Watch& watch, Visit visit) const {
+    const Index lines = shape_ != two_sided ? n : by_column_ ? n - split : split;
+    const Index length = shape_ != two_sided ? n : n - lines;
+    std::vector<std::vector<double>> buffers(threads_);
+    const Index grain = Index(entries_per_task / (length + 1) + 1);
+    in_parallel(lines, grain, threads_, watch, [&](int thread, Index first, Index stop, Watch& own) {
+        for (Index i = first; i < stop; ++i) {
+            visit(thread, line(i, buffers[thread]));
+            own.tick(length);
+        }
+    });
+}
+
+Table::Survey Table::survey(Watch& watch) const {
+    std::vector<Survey> found(threads_);
+    const auto note = [](std::pair<Index, Index>& first, std::pair<Index, Index> pair) {
+        if (pair.first != none && (first.first == none || pair < first)) first = pair;
+    };
+    for_lines(watch, [&](int thread, const Line& line) {
+        Survey& own = found[thread];
+        const Magnitudes sizes = magnitudes(line.most, line.count);
+        own.largest = std::max(own.largest, sizes.largest);
+        own.finest = std::min(own.finest, sizes.finest);
+        for (Index j = 0; !sizes.all_finite && j < line.count; ++j) {
+            const double value = line.most[j];
+            const Index u = std::min(line.node, line.first + j), v = std::max(line.node, line.first + j);
+            if (!std::isfinite(value) && !(mask_.data && mask_.data[offset(mask_, u, v)]))
+                note(value > 0 ? own.above : value < 0 ? own.below : own.nan, {u, v});
+        }
+    });
+    Survey all;
+    for (const Survey& own : found) {
+        all.largest = std::max(all.largest, own.largest);
+        all.finest = std::min(all.finest, own.finest);
+        note(all.nan, own.nan);
+        note(all.above, own.above);
+        note(all.below, own.below);
+    }
+    return all;
+}
+
+// Each thread fills lists of its own. The best of all is the same however the lines were shared.
+Scan Table::scanner() const {
+    return [this](const Screen& screen, Choices& choices, Watch& watch) {
+        std::vector<Choices> others(threads_ - 1, choices);
+        std::vector<LineScreen> screens{{screen, choices}};
+        for (Choices& other : others) screens.emplace_back(screen, other);
+        for_lines(watch, [&](int thread, const Line& line) {
+            screens[thread].scan(line, [&](Index j) { return sign_ * line.most[j]; });
+        });
+        for (const Choices& other : others)
+            for (Index x = 0; x < n; ++x)
+                for (const auto& entry : other[x]) choices.offer(x, entry.key, entry.item);
+    };
+}
+
+}  // namespace tkpm

@@ -1,0 +1,336 @@
+#include "sources/pairs.hpp"
+
+#include <mutex>
+#include <numeric>
+#include <tuple>
+
+#include "blossom/blossoms.hpp"
+#include "gains/lines.hpp"
+
+namespace tkpm {
+namespace {
+
+// A guess at the duals comes from every fourth node, where that leaves enough of them, and where
+// extending it to the others, pair by pair, takes a few seconds at most.
+constexpr Index sample_stride = 4, least_sampled = 120, most_sampled = 40'000;
+// A random pair whose gain has this many bits more than any of the core is a penalty.
+constexpr int penalty_bits = 24;
+
+}  // namespace
+
+PairSource::PairSource(const Gains& gains, const Capacities& capacities, std::vector<Grouping> groupings,
+                       size_t most_pairs)
+    : gains_(gains),
+      capacities_(capacities),
+      groupings_(std::move(groupings)),
+      most_pairs_(most_pairs),
+      scan_(gains.scanner()) {}
+
+// Of their weights.
+int PairSource::bits_of(const PairList& pairs) const {
+    return tariff_.bits(std::max(pairs.span.top + gains_.shift, 0));
+}
+
+Extent PairSource::extent() const {
+    const bool has_zeros = tariff_.is_plain() && core_.span.bits();
+    return {has_zeros ? gains_.shift + core_.span.bottom : 0, bits_of(core_)};
+}
+
+Integers PairSource::weights_of(const PairList& pairs, size_t first, int coarseness) const {
+    return with_width(std::max(bits_of(pairs) - coarseness, 0) + headroom, [&](auto tag) {
+        using W = typename decltype(tag)::Type;
+        const ExactTariff<W> exact(groupings_, tariff_, gains_.shift - coarseness);
+        const Integers own = tariff_.own.stored_as<W>();
+        const W* by_node = own.size() ? own.values<W>().data() : nullptr;
+        return tabulate<W>(pairs.size() - first, [&](size_t i) {
+            const Index u = pairs.u[first + i], v = pairs.v[first + i];
+            const double gain = pairs.gains[first + i];
+            const size_t piece = piece_of(tariff_.pieces, gain);
+            if (piece == tariff_.pieces.size()) throw std::invalid_argument("the tariff forbids a pair of the core");
+            const W weight = exact.twice(u, v, piece, gain) >> 1;
+            return by_node ? weight + by_node[u] + by_node[v] : weight;
+        });
+    });
+}
+
+Choices PairSource::choose(Screen& screen, Index choices, const std::vector<Index>& degree, Watch& watch) {
+    Choices lists(shortlist_lengths(capacities_, degree, choices), screen.threshold);
+    // Beside a side that must be matched, one that need not be has little to say at first.
+    const auto needs = [&](Index first, Index stop) {
+        return *std::max_element(capacities_.least.begin() + first, capacities_.least.begin() + stop) > 0;
+    };
+    const Index split = gains_.split;
+    const bool lopsided = screen.mode == Screen::any && split != none && needs(0, split) != needs(split, gains_.n);
+    for (Index x = 0; x < gains_.n; ++x) {
+        const bool silent = screen.mode == Screen::escaping ? screen.exact->layout().label[x] != even
+                                                            : lopsided && !capacities_.least[x];
+        if (silent || !capacities_.most[x]) lists.threshold[x] = -HUGE_VAL;
+        if (!capacities_.most[x]) screen.y[x] = screen.base[x] = HUGE_VAL;
+    }
+    screen.is_known = [this](Index u, Index v) { return known_.contains(u, v); };
+    scan_(screen, lists, watch);
+    ++scans;
+    return lists;
+}
+
+// Starts the core with each node's best pairs. If the nodes crowd on a few favourites, they choose
+// again, by their slack under the duals of a sample.
+Guess PairSource::seed(const Guess& hint, const Scalar& price, Watch& watch) {
+    keep(std::vector<bool>(core_.size()));
+    const Integers hinted = shifted(hint.y, hint.coarseness);
+    Screening screening(gains_, groupings_, tariff_, std::max(price.bits(), hinted.bits()));
+    Screen& screen = screening.screen;
+    const auto subtract = [&](const Integers& values, double factor) {
+        values.visit([&](auto& x) {
+            for (size_t i = 0; i < x.size(); ++i) screen.y[i] -= factor * to_double(x[i], screening.shift);
+        });
+    };
+    if (hinted.size()) {
+        subtract(hinted, -0.5);
+        subtract(tariff_.own, 1);
+        screen.base = screen.y;
+    }
+    Choices choices = choose(screen, gains_.first_choices, {}, watch);
+    const bool crowded = choices.crowded([](Index, Index other) { return other; });
+    std::vector<double> y;
+    if (crowded && !hinted.size()) y = guess_from_sample(screening, price, watch);
+    if (!y.empty()) {
+        screen.y = screen.base = y;
+        choices = choose(screen, gains_.first_choices, {}, watch);
+    }
+    add(screen, choices, watch);
+    // Unless the less popular hubs get applicants too, the core has no solution, which is slow to prove.
+    if (crowded && capacities_.has_hubs()) {
+        sprinkle(screen);
+        sprinkle(screen);
+    } else if (!y.empty()) {
+        sprinkle(screen);
+    }
+    if (gains_.is_ordered) add_backbone(screen);
+    if (y.empty()) return hint;
+
+    const auto [zeros, bits] = extent();
+    const double largest = std::ldexp(1, bits - screening.shift);
+    return with_width(bits - zeros + headroom, [&, zeros = zeros](auto tag) {
+        using W = typename decltype(tag)::Type;
+        const auto dual = [&](size_t x) {
+            return Dyadic(std::clamp(y[x], -largest, largest)).scaled<W>(screening.shift - zeros + 1);
+        };
+        return Guess{tabulate<W>(y.size(), dual), zeros};
+    });
+}
+
+// As floats of the screen; empty if there is no guess.
+std::vector<double> PairSource::guess_from_sample(const Screening& screening, const Scalar& price, Watch& watch) {
+    const Index n = gains_.n, split = gains_.split;
+    const Index balanced = split == none ? n : 2 * std::min(split, n - split);
+    if (balanced < least_sampled || n > most_sampled || !gains_.is_cheap || tariff_.own.bits()) return {};
+    std::vector<Index> nodes;
+    for (auto [first, stop] : {std::pair(0, std::max(split, 0)), std::pair(std::max(split, 0), n)})
+        for (Index x = first; x + sample_stride <= stop; x += sample_stride)
+            nodes.push_back(x + dice_.below(sample_stride));
+    if (split == none && nodes.size() % 2) nodes.pop_back();
+    const auto sampled = [&](const std::vector<Index>& by_node) {
+        std::vector<Index> values;
+        for (Index x : nodes) values.push_back(by_node[x]);
+        return values;
+    };
+    const Capacities capacities{sampled(capacities_.least), sampled(capacities_.most)};
+    std::vector<Grouping> groupings;
+    for (const Grouping& grouping : groupings_)
+        groupings.push_back({grouping.rule, sampled(grouping.label), grouping.labels});
+    const Sample sample(gains_, nodes);
+    PairSource source(sample, capacities, std::move(groupings), most_pairs_);
+    source.set_tariff({tariff_.pieces, {}, tariff_.bonuses});
+    Solver solver(source, capacities);
+    solver.solve(price, watch);
+    const Guess found = solver.potentials();
+    if (!found.y.size()) return {};
+
+    // Each node gets the least dual that its pairs with the sample allow.
+    std::vector<double> in_sample(n, HUGE_VAL), y(n, -HUGE_VAL);
+    found.y.visit([&](auto& duals) {
+        for (size_t i = 0; i < nodes.size(); ++i)
+            if (capacities.most[i]) in_sample[nodes[i]] = to_double(duals[i], screening.shift - found.coarseness + 1);
+    });
+    for (Index u = 0; u < (split == none ? n : split); ++u) {
+        const auto consider = [&](Index v) {
+            const double weight = screening.screen.weight(u, v, gains_.gain(u, v));
+            y[u] = std::max(y[u], weight - in_sample[v]);
+            y[v] = std::max(y[v], weight - in_sample[u]);
+        };
+        const Index first = std::max(u + 1, split);
+        if (in_sample[u] < HUGE_VAL)
+            for (Index v = first; v < n; ++v) consider(v);
+        else
+            std::for_each(std::lower_bound(nodes.begin(), nodes.end(), first), nodes.end(), consider);
+        watch.tick(n);
+    }
+    const double floor = to_double(price, screening.shift + 1);
+    for (Index x = 0; x < n; ++x) {
+        if (!capacities_.least[x]) y[x] = std::max(y[x], floor);
+        if (!std::isfinite(y[x])) y[x] = 0;
+    }
+    return y;
+}
+
+void PairSource::extend(Engine& engine, const Scale& scale, const Scalar& price, Index round, Watch& watch) {
+    Certificate duals = engine.certificate();
+    Screening screening(gains_, groupings_, tariff_, price.bits());
+    screening.take_duals(std::move(duals), scale);
+    Screen& screen = screening.screen;
+    Choices choices = choose(screen, gains_.later_choices + round / 2, hub_degrees(capacities_, core(), engine), watch);
+    if (screen.mode == Screen::violated) return add_violated(screen, choices, watch);
+    const size_t before = core_.size();
+    add(screen, choices, watch);
+    if (core_.size() > before && round % sprinkle_period == sprinkle_period - 1) sprinkle(screen);
+}
+
+void PairSource::keep(const std::vector<bool>& kept) {
+    const PairList old = std::exchange(core_, {});
+    known_ = PairSet();
+    for (size_t place = 0; place < old.size(); ++place) {
+        if (!kept[place]) continue;
+        core_.add(old.u[place], old.v[place], old.gains[place]);
+        known_.insert(old.u[place], old.v[place]);
+    }
+}
+
+PairList PairSource::favourites(Watch& watch) {
+    Tariff allowed{tariff_.pieces, {}, std::vector<Integers>(groupings_.size())};
+    Screening screening(gains_, groupings_, allowed, 0);
+    Screen& screen = screening.screen;
+    for (Screen::Piece& piece : screen.pieces) piece = {piece.gains, 1, 0};  // a key is then exact
+    Choices choices(std::vector<Index>(gains_.n, usual_choices), screen.threshold);
+    scan_(screen, choices, watch);
+    ++scans;
+    PairList found;
+    PairSet seen;
+    for (Index x = 0; x < gains_.n; ++x)
+        for (const auto& entry : choices[x])
+            if (seen.insert(x, entry.item)) found.add(x, entry.item, -entry.key);
+    return found;
+}
+
+std::optional<PairList> PairSource::within(Certificate duals, const Scalar& allowance, size_t most, Index choices,
+                                           Watch& watch) {
+    struct TooMany {};
+    // Taking more than half the allowance from each dual makes those pairs violated.
+    const Scalar discount = with_width(allowance.bits() + 2, [&](auto tag) {
+        using W = typename decltype(tag)::Type;
+        return Scalar::of((allowance.as<W>() >> 1) + W(1));
+    });
+    const int bits = std::max({bits_of(core_), discount.bits(), duals.y.bits(), duals.enclosing.bits()});
+    Screening screening(gains_, groupings_, tariff_, bits);
+    screening.take_duals(std::move(duals), {0, width_for(bits + headroom)}, discount);
+
+    std::vector<std::pair<Index, Index>> found;
+    std::mutex mutex;
+    if (!choices) {
+        screening.screen.collect = [&](Index u, Index v) {
+            const std::lock_guard lock(mutex);
+            found.emplace_back(std::min(u, v), std::max(u, v));
+            if (found.size() / 2 > most) throw TooMany();  // each may come twice
+        };
+    }
+    try {
+        const Choices lists = choose(screening.screen, std::max(choices, 1), {}, watch);
+        for (Index x = 0; x < gains_.n; ++x)
+            for (const auto& entry : lists[x]) found.emplace_back(std::min(x, entry.item), std::max(x, entry.item));
+    } catch (const TooMany&) {
+        return std::nullopt;
+    }
+    sort_watched(found, watch);
+    found.erase(std::unique(found.begin(), found.end()), found.end());
+    if (found.size() > most) return std::nullopt;
+    PairList pairs = core_;
+    for (const auto& [u, v] : found) {
+        pairs.add(u, v, gains_.gain(u, v));
+        watch.tick(gains_.is_cheap ? 1 : 100);
+    }
+    return pairs;
+}
+
+void PairSource::add(const Screen& screen, Index u, Index v, double largest) {
+    if (u == v || !capacities_.most[u] || !capacities_.most[v] || known_.contains(u, v)) return;
+    const double gain = gains_.gain(u, v);
+    if (gain == -HUGE_VAL) return;
+    if (!(std::fabs(gain) <= gains_.largest) || (gain != 0 && Dyadic(gain).exponent + gains_.shift < 0))
+        throw std::invalid_argument("the table has changed since it was checked");
+    if (std::fabs(gain) >= largest || screen.weight(u, v, gain) == -HUGE_VAL) return;
+    if (core_.size() >= most_pairs_) throw std::length_error("the core has outgrown its memory");
+    known_.insert(u, v);
+    core_.add(u, v, gain);
+}
+
+void PairSource::add(const Screen& screen, Choices& choices, Watch& watch) {
+    for (Index x = 0; x < gains_.n; ++x) {
+        choices.for_sorted(x, [&](Index other) { add(screen, x, other); });
+        watch.tick(choices[x].size());
+    }
+}
+
+// A blossom with too large a z, such as an odd cluster's, makes all its nodes want a way out. A few of
+// those pairs mend it as well as all would, and keep the core small.
+void PairSource::add_violated(const Screen& screen, const Choices& choices, Watch& watch) {
+    const Layout& layout = screen.exact->layout();
+    const auto& parents = layout.nesting.parents();
+    const auto z = [&](Index b) { return b == none ? 0 : screen.z[b + 1] - screen.z[parents[b] + 1]; };
+    std::vector<Index> widest(parents.size());  // by blossom: that of the largest z among it and those around it
+    for (Index b = 0; b < Index(parents.size()); ++b)
+        widest[b] = parents[b] != none && z(widest[parents[b]]) > z(b) ? widest[parents[b]] : b;
+    const auto culprit = [&](Index x, Index other, double slack) {
+        const Index b = layout.inside[x] == none ? none : widest[layout.inside[x]];
+        return b != none && 2 * z(b) > -slack && layout.nesting.common(b, layout.inside[other]) != b ? gains_.n + b : x;
+    };
+    std::vector<std::tuple<Index, Index, double, std::uint32_t, Index, Index>> blamed;
+    for (Index x = 0; x < gains_.n; ++x) {
+        for (const auto& entry : choices[x]) {
+            const Index a = culprit(x, entry.item, entry.key), b = culprit(entry.item, x, entry.key);
+            blamed.emplace_back(std::min(a, b), std::max(a, b), entry.key, entry.lot, x, entry.item);
+        }
+    }
+    sort_watched(blamed, watch);
+    for (size_t i = 0, first = 0; i < blamed.size(); ++i) {
+        const auto [a, b, key, lot, u, v] = blamed[i];
+        if (a != std::get<0>(blamed[first]) || b != std::get<1>(blamed[first])) first = i;
+        if (i - first < size_t(usual_choices)) add(screen, u, v);
+        watch.tick();
+    }
+}
+
+// Neighbours in the order of the nodes are mostly near each other, and they hold a largest matching of
+// each set of nodes that must stay together.
+void PairSource::add_backbone(const Screen& screen) {
+    std::vector<Index> order(gains_.n);
+    std::iota(order.begin(), order.end(), 0);
+    const auto is_together = [](const Grouping& grouping) { return grouping.rule == Grouping::together; };
+    const auto strata = std::find_if(groupings_.begin(), groupings_.end(), is_together);
+    const auto before = [&](Index a, Index b) {
+        return strata != groupings_.end() && strata->label[a] < strata->label[b];
+    };
+    if (strata != groupings_.end()) std::stable_sort(order.begin(), order.end(), before);
+    for (auto first = order.begin(), stop = first; first != order.end(); first = stop) {
+        stop = std::upper_bound(first, order.end(), *first, before);
+        if (gains_.split == none) {
+            for (auto x = first + 1; x < stop; ++x) add(screen, x[-1], x[0]);
+            continue;
+        }
+        const auto second = std::lower_bound(first, stop, gains_.split);
+        const Int64 rows = second - first, columns = stop - second, longer = std::max(rows, columns);
+        for (Int64 i = 0; i < longer && rows && columns; ++i)
+            add(screen, first[i * rows / longer], second[i * columns / longer]);
+    }
+}
+
+// Huge penalties are left out, since they would only widen the integers.
+void PairSource::sprinkle(const Screen& screen) {
+    const Index n = gains_.n, split = gains_.split;
+    const double largest = std::ldexp(1, std::max(core_.span.top, -1000) + penalty_bits);
+    for (Index u = 0; u < n; ++u) {
+        const Index first = u < split ? split : 0, stop = split == none || u < split ? n : split;
+        add(screen, u, first + dice_.below(stop - first), largest);
+    }
+}
+
+}  // namespace tkpm

@@ -1,0 +1,79 @@
+// All pairs of a table or of points as a source. They are priced where they are, and only those of the
+// core become exact integers, whose scale and width thus follow the core alone.
+#pragma once
+
+#include <optional>
+
+#include "solver/solver.hpp"
+#include "sources/pair_set.hpp"
+#include "sources/screening.hpp"
+
+namespace tkpm {
+
+// Pairs with u < v, and their gains.
+struct PairList {
+    std::vector<Index> u, v;
+    std::vector<double> gains;
+    Exponents span;  // of the gains
+
+    size_t size() const { return u.size(); }
+    Edges edges(Index n) const { return {n, Index(size()), u.data(), v.data()}; }
+
+    void add(Index a, Index b, double gain) {
+        u.push_back(std::min(a, b));
+        v.push_back(std::max(a, b));
+        gains.push_back(gain);
+        span.include(gain);
+    }
+};
+
+class PairSource : public Source {
+public:
+    // Nodes go by the numbers of the gains, which must outlive the source, as must the capacities. A
+    // core of over `most_pairs` is a std::length_error.
+    PairSource(const Gains& gains, const Capacities& capacities, std::vector<Grouping> groupings, size_t most_pairs);
+
+    const std::vector<Grouping>& groupings() const { return groupings_; }
+    // It must allow the same gains as the one before.
+    void set_tariff(Tariff tariff) { tariff_ = std::move(tariff); }
+
+    const PairList& pairs() const { return core_; }
+    Integers weights_of(const PairList& pairs, size_t first, int coarseness) const;
+    // Each node's best pairs, whatever their weights.
+    PairList favourites(Watch& watch);
+    // The core, and after it the pairs whose slack under these duals is at most the allowance, with
+    // perhaps a few more. With `choices`, only so many for each node. Nothing if there are over `most`.
+    std::optional<PairList> within(Certificate duals, const Scalar& allowance, size_t most, Index choices,
+                                   Watch& watch);
+    Int64 scans = 0;
+
+    Edges core() const override { return core_.edges(gains_.n); }
+    Extent extent() const override;
+    Integers weights(Index first, const Scale& scale) override { return weights_of(core_, first, scale.coarseness); }
+    Guess seed(const Guess& hint, const Scalar& price, Watch& watch) override;
+    void extend(Engine& engine, const Scale& scale, const Scalar& price, Index round, Watch& watch) override;
+    void keep(const std::vector<bool>& kept) override;
+
+private:
+    int bits_of(const PairList& pairs) const;
+    Choices choose(Screen& screen, Index choices, const std::vector<Index>& degree, Watch& watch);
+    std::vector<double> guess_from_sample(const Screening& screening, const Scalar& price, Watch& watch);
+    void add(const Screen& screen, Index u, Index v, double largest = HUGE_VAL);
+    void add(const Screen& screen, Choices& choices, Watch& watch);
+    void add_violated(const Screen& screen, const Choices& choices, Watch& watch);
+    void add_backbone(const Screen& screen);
+    void sprinkle(const Screen& screen);
+
+    const Gains& gains_;
+    const Capacities& capacities_;
+    const std::vector<Grouping> groupings_;
+    const size_t most_pairs_;
+    Scan scan_;
+    Tariff tariff_;
+
+    PairList core_;
+    PairSet known_;  // the same pairs
+    Dice dice_;
+};
+
+}  // namespace tkpm

@@ -1,0 +1,32 @@
+"""From a problem to its Matching, or to the error that says why there is none."""
+
+from typing import Any
+
+from ..core.errors import NoFeasibleMatching
+from ..core.graph import Edges
+from ..core.matching import Matching
+from ..core.run import Run
+from ..read.instance import no_perfect_matching
+from ..read.models import Stated
+from ..search.diagnosis import Diagnosis, barrier
+from ..search.problem import Problem, solve
+
+
+def best_matching(stated: Stated, method: str, run: Run, **objective: Any) -> Matching | None:
+    """`objective` holds the fields of a Problem. None is a proof that the rules clash."""
+    problem = Problem(stated.model, **objective)
+
+    def present(edges: Edges, bound: int) -> Matching:
+        return stated.instance.result(edges, bound, method, run, problem.top)
+
+    return solve(problem, run, present)
+
+
+def answer(stated: Stated, method: str, run: Run, **objective: Any) -> Matching:
+    """The same, but a clash is raised."""
+    if (M := best_matching(stated, method, run, **objective)) is not None:
+        return M
+    model, nodes = stated.model, stated.instance.nodes
+    if stated.perfect and (proof := barrier(model, run)):
+        raise no_perfect_matching(nodes, *proof)
+    raise NoFeasibleMatching(Diagnosis(model, nodes, stated.names, run).explain())

@@ -1,0 +1,181 @@
+"""A model whose edges are all pairs of a table or of points, which it never lists.
+
+The number of the edge between the nodes u < v is ``u * n + v``.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernel import Integers, PairSolver
+from .curve import Curve
+from .graph import Counts, Edges, Graph, Mask, all_pairs, ranks_in_groups
+from .list_model import ListModel
+from .memory import most_core_pairs
+from .model import Lift, Model, any_size, unchanged
+from .node_rules import NodeRule
+from .run import Run
+from .tariff import Tariff, strata
+
+_STAND_INS = 3  # of each class of nodes; three colours suffice for any cycle
+_OUTLINE_NODES = 1000  # an outline of more takes longer than a few solves
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PairModel(Model[Curve]):
+    split: int | None  # with two sides: the number of nodes on the first
+    rules: tuple[NodeRule, ...] = ()  # its rows
+    forbidden: tuple[NodeRule, ...] = ()  # the pairs that these count are no edges
+    rewards: tuple[int, ...] = ()  # by row, or empty: what it adds to the weight of its edges
+    # Each node's best edges once they are known. All models with the same edges share the list.
+    favourites: list[Edges] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, weights: Curve, n: int, split: int | None, least: Any, most: Any) -> "PairModel":
+        """A model without rows, of any size."""
+        return cls(weights=weights, split=split, **any_size(least, most, n))
+
+    @property
+    def is_listed(self) -> bool:
+        return False
+
+    @property
+    def is_sparse(self) -> bool:
+        return False
+
+    def graph_of(self, edges: Edges) -> Graph:
+        return Graph.from_ends(len(self.most), *np.divmod(edges, len(self.most)))
+
+    def rows_of(self, edges: Edges) -> NDArray[np.int32]:
+        rows = np.empty((len(self.rules), len(edges)), np.int32)
+        if self.rules:
+            graph = self.graph_of(edges)
+            for row, rule in zip(rows, self.rules, strict=True):
+                row[:] = rule.flags(graph)
+        return rows
+
+    def weights_of(self, edges: Edges) -> Integers:
+        weights = self.weights.take(edges)
+        if not self.rewards:
+            return weights
+        return weights.priced(1, self.rows_of(edges), [-reward for reward in self.rewards])
+
+    def _weight_range(self) -> tuple[int, int]:
+        lightest = self.weights.min() + sum(min(reward, 0) for reward in self.rewards)
+        return lightest, self.weights.max() + sum(max(reward, 0) for reward in self.rewards)
+
+    def spanning(self, edges: Edges) -> ListModel:
+        return ListModel(
+            graph=self.graph_of(edges),
+            weights=self.weights_of(edges),
+            rows=self.rows_of(edges),
+            bonus=None if self.bonus is None else self.bonus.take(edges),
+            least=self.least,
+            most=self.most,
+            low=self.low,
+            high=self.high,
+            known_sizes=self.known_sizes,
+        )
+
+    def sample(self, run: Run) -> ListModel:
+        if not self.favourites:
+            solver = self.solver()
+            self.set_prices(solver, [0] * len(self.low), 1)
+            self.favourites.append(solver.favourites(run.check))
+            run.stats["scans"] += solver.scans
+        return self.spanning(self.favourites[0])
+
+    def degrees(self) -> Counts:
+        return possible_partners(len(self.most), self.split)
+
+    def sides(self) -> Mask | None:
+        return None if self.split is None else np.arange(len(self.most)) < self.split
+
+    def parts(self) -> Counts:
+        return strata(self.forbidden, len(self.most))
+
+    def classes(self, by_rules: bool) -> Counts:
+        """A number from 0 on for each node, shared by those that differ only in gains."""
+        sides = self.sides()
+        labels = [rule.label for rule in self.forbidden + (self.rules if by_rules else ())]
+        classes = (self.least < self.most).astype(np.int64)
+        for label in labels if sides is None else [sides, *labels]:
+            classes = np.unique(classes * len(classes) + label, return_inverse=True)[1]
+        return classes
+
+    def outline(self) -> ListModel | None:
+        """All pairs of a few nodes from each class.
+
+        Any alternating trail of the whole has an image among those with the same counts.
+        """
+        nodes = np.flatnonzero(ranks_in_groups(self.classes(by_rules=True)) < _STAND_INS)
+        if len(nodes) > _OUTLINE_NODES:
+            return None
+        split = None if self.split is None else int(np.searchsorted(nodes, self.split))
+        graph = all_pairs(len(nodes), split)
+        named = Graph.from_ends(len(self.most), nodes[graph.u], nodes[graph.v])
+        allowed = np.ones(graph.m, bool)
+        for rule in self.forbidden:
+            allowed &= ~rule.flags(named)
+        weights = Integers.zeros(int(allowed.sum()))
+        model = ListModel.of(graph.spanning(allowed), weights, self.least[nodes], self.most[nodes])
+        return replace(model, rows=self.rows_of(named.keys()[allowed]))
+
+    def without_forbidden(self) -> tuple["PairModel", Lift]:
+        forbidding = [i for i in range(self.row_count) if self.low[i + 1] <= 0 == self.high[i + 1]]
+        if not forbidding:
+            return self, unchanged
+        forbidden = (*self.forbidden, *(self.rules[i] for i in forbidding))
+        model = self.keeping_rows([i for i in range(self.row_count) if i not in forbidding])
+        return replace(model, forbidden=forbidden, favourites=[]), unchanged
+
+    def without_lighter(self, weight: int) -> tuple["PairModel", Lift]:
+        return replace(self, weights=self.weights.forbidden_below(weight), favourites=[]), unchanged
+
+    def with_rule(self, rule: NodeRule, low: int, high: int) -> Self:
+        rules = (*self.rules, rule)
+        return replace(self, rules=rules, low=(*self.low, low), high=(*self.high, high))
+
+    def keeping_rows(self, kept: Sequence[int]) -> Self:
+        rewards = tuple(self.rewards[i] for i in kept) if self.rewards else ()
+        rules = tuple(self.rules[i] for i in kept)
+        return replace(self._keeping_ranges(kept), rules=rules, rewards=rewards)
+
+    def counting(self, count: int, sign: int) -> Self:
+        if count == 0:
+            return replace(self, weights=self.weights.affine(0, sign), rewards=())
+        rewards = tuple(sign if i == count - 1 else 0 for i in range(self.row_count))
+        return replace(self, weights=self.weights.affine(0), rewards=rewards)
+
+    @cached_property
+    def _tariff(self) -> Tariff:
+        return Tariff(self.rules, self.forbidden, len(self.most), self.split)
+
+    def solver(self) -> PairSolver:
+        room = most_core_pairs(self.least, self.most, self.split)
+        return PairSolver(self.weights.gains, self.least, self.most, self._tariff.groupings, room)
+
+    def set_prices(self, solver: PairSolver, prices: Sequence[int], scale: int) -> int:
+        """Give the solver ``scale * weights`` at these prices; return the price of an edge."""
+        curve = self.weights.affine(scale)
+        if self.bonus is not None:
+            curve = self.bonus.excess(scale, prices[-1]).plus(1, curve)
+        rewards = self.rewards or [0] * self.row_count
+        net = [price - scale * reward for price, reward in zip(prices[1:], rewards, strict=False)]
+        constant, own, bonuses = self._tariff.charges(net)
+        if len(curve.pieces) == 1:  # as a price, the intercept leaves the gains as they are
+            constant += curve.pieces[0].intercept
+            curve = curve.affine(1, -curve.pieces[0].intercept)
+        solver.set_tariff(curve.on_floats(), own, bonuses)
+        return prices[0] - constant
+
+
+def possible_partners(n: int, split: int | None) -> Counts:
+    """By node of a table."""
+    if split is None:
+        return np.full(n, n - 1)
+    return np.where(np.arange(n) < split, n - split, split)

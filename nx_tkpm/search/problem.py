@@ -1,0 +1,126 @@
+"""What a caller asks of a model, and the one way to an answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from ..core.blossom import top_sum
+from ..core.errors import OutOfRoom, TimeLimitExceeded
+from ..core.graph import Edges
+from ..core.model import Model
+from ..core.run import Run
+from .descent import heaviest, search
+from .fair import FairSearch, dearest_bound
+from .incumbent import Incumbent
+from .rescue import rescue_for
+from .sizes import largest_sizes
+from .top import break_ties, heaviest_bound, search_top
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The objective is the sum of the `top` heaviest edges, or of all."""
+
+    model: Model[Any]
+    largest: bool = False  # only the solutions with the most edges count
+    top: int | None = None
+    minimising: bool = False  # the weights are negated costs, and `top` counts the dearest
+    by_total: bool = True  # among the optima of `top`, the total is best
+    epsilon: float = 0.0
+
+
+def solve(problem: Problem, run: Run, present: Callable[[Edges, int], T]) -> T | None:
+    """``present(edges, bound)`` of a best solution, or None as a proof that there is none.
+
+    If the run's time ends, it is that of the best so far, which Ctrl-C finds too.
+    """
+    model, lift = problem.model.without_forbidden()
+    attempts = _Attempts(problem, run)
+
+    def so_far() -> T | None:
+        best = attempts.best
+        return None if best is None or best.edges is None else present(lift(best.edges), best.bound)
+
+    run.so_far = so_far
+    try:
+        if not problem.largest:
+            attempts.solve(model, None)
+        else:
+            for sized, start in largest_sizes(model, run, for_total=problem.top is None):
+                if attempts.solve(sized, start):
+                    break
+    except (TimeLimitExceeded, OutOfRoom):
+        if not run.limited or attempts.best is None or attempts.best.edges is None:
+            raise
+    return so_far()
+
+
+class _Attempts:
+    """The problem's objective, on one model after another. `best` is the incumbent of the last."""
+
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.run = problem, run
+        self.best: Incumbent | None = None
+
+    def solve(self, model: Model[Any], start: Edges | None) -> bool:
+        """False if there is no solution. `start` is the best of all that have the model's size."""
+        k = self.problem.top
+        if k is None or k >= model.high[0]:
+            return self._total(model, start).edges is not None
+        return self._top(model, k, start).edges is not None
+
+    def _total(self, model: Model[Any], start: Edges | None) -> Incumbent:
+        best = self.best = Incumbent.of(model, self.run, self.problem.epsilon)
+        if start is not None:
+            best.offer(start)
+        if best.edges is not None:
+            best.bound_by(best.value)
+        else:
+            search(model, best, self.run, rescue=rescue_for(model, best, self.run))
+        return best
+
+    def _top(self, model: Model[Any], k: int, start: Edges | None) -> Incumbent:
+        problem, run = self.problem, self.run
+        best = self.best = self._top_incumbent(model, k)
+        if (
+            start is None
+            and run.limited
+            and model.is_plain
+            and (run.is_tight or not model.is_listed)
+        ):
+            start = heaviest(replace(model, weights=model.weights.affine(0)), run)
+        if start is not None:
+            best.offer(start)
+        if k == 0:  # all solutions tie
+            best.replace_by_equal(heaviest(model, run))
+        elif model.low[0] < k:  # the objective of a smaller solution is its total
+            fewer = heaviest(model.with_range(0, model.low[0], k - 1), run)
+            if fewer is not None:
+                best.offer(fewer)
+        enough = model.with_range(0, max(model.low[0], k), model.high[0])
+        if k and problem.minimising:
+            FairSearch(enough, k, best, run).solve()
+        elif k:
+            search_top(enough, k, best, run, rescue_for(enough, best, run))
+            if problem.by_total:
+                break_ties(enough, k, best, run)
+        best.bound_by(best.cutoff)
+        return best
+
+    def _top_incumbent(self, model: Model[Any], k: int) -> Incumbent:
+        problem, weights = self.problem, model.weights
+        sign = -1 if problem.minimising else 1
+        ranked = weights.affine(-1) if problem.minimising else weights
+
+        def worth(edges: Edges) -> int | None:
+            return None if model.worth(edges) is None else sign * top_sum(ranked, edges, k)
+
+        counted = min(model.low[0], k), k
+        least = min(x * weights.min() for x in counted)
+        bound = max(x * weights.max() for x in counted)
+        if 0 < k <= model.low[0]:
+            sample = model.sample(self.run)
+            bound = -dearest_bound(sample, k) if problem.minimising else heaviest_bound(sample, k)
+        return Incumbent(worth, least, bound, self.run, problem.epsilon)

@@ -1,0 +1,78 @@
+"""The k heaviest edges, maximised: they are marked, and earn their weight as a bonus.
+
+The price of a mark is a threshold between the edges that count and the rest.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ..core.blossom import top_sum
+from ..core.graph import Edges
+from ..core.list_model import ListModel
+from ..core.model import Model
+from ..core.run import Run
+from .cutting_planes import Probe
+from .descent import search
+from .incumbent import Incumbent
+
+# The 2 k best nodes do not all get their heaviest edges, so the first threshold lets in this many
+# nodes for each mark. A later one lets in a tenth more than the marks so far suggest.
+_NODES_PER_MARK, _OVERSHOOT = 2.5, 1.1
+
+
+def heaviest_bound(sample: ListModel, k: int) -> int:
+    """On k edges: in a matching, each weighs at most the mean of its two ends' heaviest."""
+    if sample.most.max(initial=0) > 1:
+        return k * sample.weights.max()
+    return sample.node_maxima(sample.weights).largest(2 * k).sum() // 2
+
+
+def search_top(
+    model: Model[Any], k: int, best: Incumbent, run: Run, rescue: Callable[[], None] | None
+) -> None:
+    """Every solution must have at least k edges."""
+    marked = replace(model, weights=model.weights.affine(0)).marking(k, model.weights)
+    _search_marks(marked, best, run, rescue)
+
+
+def break_ties(model: Model[Any], k: int, best: Incumbent, run: Run) -> None:
+    """If the incumbent is proven, replace it by the equal one whose total is best."""
+    if best.edges is None or best.bound > best.value:
+        return
+    weights, big_m = model.weights, model.big_m
+
+    def worth(edges: Edges) -> int | None:
+        """It also keeps `best` up to date, in case the time runs out."""
+        if edges is not best.edges and model.worth(edges) is None:
+            return None
+        top = top_sum(weights, edges, k)
+        value: int = big_m * top + weights.take(edges).sum()
+        if top == best.value and value > ties.value:
+            best.replace_by_equal(edges)
+        return value
+
+    ties = Incumbent(worth, big_m * (best.value - 1), big_m * best.value + model.most_value)
+    ties.offer(best.edges)
+    _search_marks(model.marking(k, weights.affine(big_m)), ties, run, None)
+
+
+def _search_marks(
+    model: Model[Any], best: Incumbent, run: Run, rescue: Callable[[], None] | None
+) -> None:
+    bonus, k, sample = model.bonus, model.low[-1], model.sample(run)
+    assert bonus is not None
+    assert sample.bonus is not None
+    maxima = sample.node_maxima(sample.bonus)
+    nodes = min(len(maxima), int(_NODES_PER_MARK * k) + 1)
+
+    def guide(probe: Probe, scale: int) -> int | None:
+        nonlocal nodes
+        marks = probe.column.counts[-1]
+        if marks > k:
+            return scale * int(bonus.take(probe.column.edges).largest(k).min())
+        nodes = int(nodes * _OVERSHOOT * (k + 1) / (marks + 1)) + 1
+        return scale * (maxima.largest(nodes).min() - 1) if nodes < len(maxima) else None
+
+    prices = [*model.first_prices[:-1], maxima.largest(nodes).min() - 1]
+    search(model, best, run, prices=prices, guide=None if model.row_count else guide, rescue=rescue)

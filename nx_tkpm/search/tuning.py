@@ -1,0 +1,90 @@
+"""The constants that steer the search. No result depends on them, only the time that it takes."""
+
+# Relax
+
+# A model of fewer edges is relaxed to the end, and branched on as it is. From here on, shrinking it
+# repays a relaxation of its own.
+LARGE_EDGES = 2500
+# Prices are this many times finer than the weights, for each pair of a solution. Rounding them then
+# leaves a bound within a small part of one unit of weight.
+PRICE_FINENESS = 32
+# A child's best prices lie near its parent's: within this part of the gap, and of a weight unit.
+RADIUS_PER_GAP, RADIUS_PER_UNIT = 8, 4
+# At the root they lie within the spread of the nodes' heaviest edges, less this part at each end,
+OUTLYING_PART = 8
+# and where those are nearly all equal, within this part of their whole range.
+RADIUS_PER_RANGE = 64
+# Whether a model shrinks well is asked again once what remains of the relaxation is this part.
+EXAMINING_PROGRESS = 4
+# Before the prices are the best, a level reaches this many times as far as the bound may fall.
+REMAINING_MARGIN = 3
+# A subproblem is split without its exact bound once that can fall by only this part of the gap.
+HOPELESS_PART = 8
+
+# The levels of the descent
+
+FIRST_OPTIONS = 24  # edges of positive cost within the first gap, for each constraint;
+EDGES_PER_OPTION = 200  # a level costs a pass over the model, so a large one gets this part instead
+# Duals make about one edge tight for each place at a node. Each further one leaves up to three
+# after contraction, and a model shrinks well if that is a quarter of its edges.
+EDGES_PER_SURVIVOR = 12
+
+# Repair
+
+STEPS = 25_000  # for one attempt of a kernel method: about the time that a subproblem takes anyway
+STEPS_PER_EDGE = 10  # more, for a few passes over the free edges, however many they are
+# A first solution is sought this many times as far from the bound as the level reaches, and so many
+# units of weight further: a worse one is still one to return, and to fix edges by.
+FIRST_SOLUTION_REACH, FIRST_SOLUTION_UNITS = 3, 2
+MOVES = 12  # of the heuristic's starting point; each about halves the distance to the ranges
+RESCUE_COUNTS = 3  # within a range, that local search aims at; one of three fits a parity
+
+# Fix
+
+# Passes over the edges in search of those in no perfect matching. The root of a tree gets more,
+# since all its subproblems gain from them.
+USABLE_PASSES, ROOT_USABLE_PASSES = 20, 200
+WORTH_RESTATING = 3 / 4  # a subproblem is built anew once this part of its edges is left
+WORTH_ANOTHER_ROUND = 9 / 10  # the same for one more search for needless edges
+# Of a table or points, a window of so many pairs, or so many for each node, is listed at once. A
+# larger one is mostly ties, among which a sample finds a solution as well.
+WINDOW_PAIRS, WINDOW_DEGREE = 200_000, 16
+SAMPLE_CHOICES = 4  # of each node in the first such sample
+SAMPLE_EFFORT = 30  # subproblems in it; it proves nothing, so it gets few
+WINDOW_GROWTH = 4  # of all these, from one try to the next
+PAIRS_PER_EFFORT = 20_000  # listing so many takes as long as a subproblem
+
+# Branch
+
+FIRST_CARE = 4  # the root of a tree gets the steps of so many subproblems, and mostly needs no more
+PATIENCE = 8  # subproblems in the first turn of a tree
+PATIENCE_GROWTH = 3  # from turn to turn; the last turn then takes most of the time
+SLOWER_TREE_PART = 4  # of a turn, that the slower of two trees gets
+MASTER_ROWS = 10  # the master problem's time grows with the cube of its rows, and takes over here
+LONGEST_BACKOFF = 10  # subproblems that a failing method sits out
+FEW_EXCEPTIONS = 4  # to a parity; more in a graph with blobs are likely a whole band
+FEW_PLACES = 3  # with more left unfilled, some parity is nearly always cheap to change
+DENSE_DEGREE = 5  # edges per node; a reduced graph with fewer shows no groups
+
+# Fair pairing
+
+# Near the best threshold the objective is about a parabola, and the lines err by about twice its
+# curvature. So an interval from distance d may reach to 5 d, with its pivot at 1.6 d.
+RING, PIVOT = 5, 0.15
+LOCATING_SOLVES = 5  # each gains about a digit of the best threshold
+SHRINKING_EDGES = 2000  # a smaller graph is solved faster than it is shrunk
+GALLOP_GROWTH = 3  # of the edges that the search for a bottleneck adds after a failure
+
+# Ranking
+
+RANKING_OPTIONS = 16  # edges of positive cost within the first gap
+FIRST_BATCH, BATCH_GROWTH = (
+    2000,
+    4,
+)  # solutions within a gap: this many, and so many per one yielded
+RANKING_STEPS = 5000  # for each of those; Murty's method takes over ten times as many
+RETREATS = 4  # to a narrower gap, before the solutions count as too many
+
+# Explaining a "no"
+
+DIAGNOSIS_EFFORT = 60  # subproblems for each question; an open one only makes the message longer
