@@ -1,6 +1,7 @@
 """The distances of points as the kernel's gains, for the metrics that it can screen in place."""
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._kernel import Gains, Metric
 from ..core.curve import Curve
+from ..core.graph import all_pairs
 from ..core.run import Run
 from ..core.threads import thread_count
 
@@ -27,7 +29,7 @@ def distance_curve(
 ) -> Curve | None:
     """None if the metric, or these points under it, need a table."""
     if metric in ANGLE_METRICS:
-        return _angles(rows, split, metric, minimise, run)
+        return _angles(rows, split, metric, minimise, run) if _cosine_is_scipy_s() else None
     if metric not in TREE_METRICS or not rows.shape[1]:
         return None
     with np.errstate(over="ignore"):
@@ -72,6 +74,17 @@ def _shift(rows: NDArray[np.float64], metric: str, run: Run) -> int:
         )[1]
         shift = min(shift, power * (1 - math.frexp(finest)[1]))
     return min(shift, _FINEST_SHIFT)
+
+
+@cache
+def _cosine_is_scipy_s() -> bool:
+    """The last digit depends on the order of the sums, which scipy's build chooses."""
+    from scipy.spatial.distance import pdist
+
+    rows = np.random.default_rng(0).normal(size=(12, 45))  # most pairs tell two orders apart
+    curve = _angles(rows, None, "cosine", False, Run())
+    assert curve
+    return np.array_equal(curve.gains.at(all_pairs(len(rows), None).keys()), pdist(rows, "cosine"))
 
 
 def _angles(

@@ -108,7 +108,7 @@ Scan Sample::scanner() const {
         for (Index u = 0; u < (split == none ? n : split); ++u) {
             const Index first = std::max(u + 1, split);
             for (Index v = first; v < n; ++v) gains[v - first] = gain(u, v);
-            lines.scan({u, first, n - first, gains.data(), gains.data()}, [&](Index j) { return gains[j]; });
+            lines.scan({u, first, n - first, gains.data(), gains.data()});
             watch.tick(n);
         }
     };

@@ -17,20 +17,20 @@ class LineScreen {
 public:
     LineScreen(const Screen& screen, Choices& choices) : screen_(screen), choices_(choices) {}
 
-    // Offers both ends each wanted pair. `gain(j)` is the true gain of entry j.
-    template <class Gain>
-    void scan(const Line& line, Gain gain) {
-        const Index u = line.node;
+    // Calls `visit(j)` for each entry that may be wanted by either end.
+    template <class Visit>
+    void for_passing(const Line& line, Visit visit) {
         Probe probe = probe_of(line);
         for (Index first = 0; first < line.count; first += block) {
-            probe.threshold = choices_.threshold[u];
-            for (Word hits = next_block(probe, first, line.count); hits; hits &= hits - 1) {
-                const Index j = first + trailing_zeros(hits), v = line.first + j;
-                const double key = screen_.key(u, v, gain(j));
-                choices_.offer(u, key, v);
-                choices_.offer(v, key, u);
-            }
+            probe.threshold = choices_.threshold[line.node];
+            for (Word hits = next_block(probe, first, line.count); hits; hits &= hits - 1)
+                visit(first + trailing_zeros(hits));
         }
+    }
+
+    // Of a line that holds the true gains.
+    void scan(const Line& line) {
+        for_passing(line, [&](Index j) { screen_.offer(choices_, line.node, line.first + j, line.sign * line.most[j]); });
     }
 
     // The node's side of a line, and the arrays of the other side. Entry j weighs at most

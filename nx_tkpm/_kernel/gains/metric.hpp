@@ -34,10 +34,15 @@ inline double distance(Metric metric, Index dimensions, const double* a, const d
     return finish(metric, sum_of_gaps(metric, dimensions, [&](Index k) { return a[k] - b[k]; }));
 }
 
+// In the order in which scipy adds it up on x86-64: the even terms, the odd ones, and an unpaired last.
 inline double dot(Index dimensions, const double* a, const double* b) {
-    double sum = 0;
-    for (Index k = 0; k < dimensions; ++k) sum += a[k] * b[k];
-    return sum;
+    double even = 0, odd = 0;
+    Index k = 0;
+    for (; k + 1 < dimensions; k += 2) {
+        even += a[k] * b[k];
+        odd += a[k + 1] * b[k + 1];
+    }
+    return k < dimensions ? (even + odd) + a[k] * b[k] : even + odd;
 }
 
 // `norms` is the product of the two lengths.

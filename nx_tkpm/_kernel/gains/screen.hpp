@@ -120,6 +120,13 @@ struct Screen {
         collect(u, v);
         return unwanted;
     }
+
+    // To both ends.
+    void offer(Choices& choices, Index u, Index v, double gain) const {
+        const double own = key(u, v, gain);
+        choices.offer(u, own, v);
+        choices.offer(v, own, u);
+    }
 };
 
 }  // namespace tkpm

@@ -175,9 +175,7 @@ Scan Table::scanner() const {
         std::vector<Choices> others(threads_ - 1, choices);
         std::vector<LineScreen> screens{{screen, choices}};
         for (Choices& other : others) screens.emplace_back(screen, other);
-        for_lines(watch, [&](int thread, const Line& line) {
-            screens[thread].scan(line, [&](Index j) { return sign_ * line.most[j]; });
-        });
+        for_lines(watch, [&](int thread, const Line& line) { screens[thread].scan(line); });
         for (const Choices& other : others)
             for (Index x = 0; x < n; ++x)
                 for (const auto& entry : other[x]) choices.offer(x, entry.key, entry.item);

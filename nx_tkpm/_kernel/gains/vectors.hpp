@@ -5,6 +5,9 @@
 // then measured. The cosine distance is half the squared distance between the unit vectors.
 #pragma once
 
+#include <memory>
+#include <mutex>
+
 #include "gains/lines.hpp"
 #include "gains/metric.hpp"
 
@@ -35,7 +38,10 @@ public:
 private:
     const double* row(Index x) const { return rows_ + size_t(x) * size_t(dimensions_); }
     template <class Float>
-    void scan(const Screen& screen, Choices& choices, Watch& watch) const;
+    class Scanning;
+
+    // Those of the tile with this number. They are written to `scratch` unless they are kept.
+    const void* products_of(size_t number, const Tile& tile, void* scratch) const;
 
     const double* rows_;
     Index dimensions_;
@@ -43,6 +49,11 @@ private:
     double sign_;
     Products products_;
     std::vector<double> lengths_;  // for the cosine
+
+    // The products of the first tiles, which all solvers share.
+    mutable std::mutex mutex_;
+    mutable std::vector<std::unique_ptr<char[]>> kept_;
+    mutable size_t kept_bytes_ = 0;
 };
 
 }  // namespace tkpm

@@ -103,7 +103,7 @@ Guess PairSource::seed(const Guess& hint, const Scalar& price, Watch& watch) {
     if (crowded && capacities_.has_hubs()) {
         sprinkle(screen);
         sprinkle(screen);
-    } else if (!y.empty()) {
+    } else if (!y.empty() || !gains_.is_cheap) {  // where scans are dear, so is a core that falls apart
         sprinkle(screen);
     }
     if (gains_.is_ordered) add_backbone(screen);
