@@ -37,7 +37,12 @@ class PairModel(Model[Curve]):
     @classmethod
     def of(cls, weights: Curve, n: int, split: int | None, least: Any, most: Any) -> "PairModel":
         """A model without rows, of any size."""
-        return cls(weights=weights, split=split, **any_size(least, most, n))
+        model = cls(weights=weights, split=split, **any_size(least, most, n))
+        if split is None:
+            return model
+        fewest = max(int(side.sum()) for side in np.split(model.least, [split]))
+        largest = min(int(side.sum()) for side in np.split(model.most, [split]))
+        return replace(model, known_sizes=(fewest, largest))
 
     @property
     def is_listed(self) -> bool:

@@ -83,6 +83,7 @@ class CuttingPlanes:
         self.remaining: float | int = math.inf  # by how much the bound may still fall, roughly
         self.converged = False
         self._master: Master | None = None
+        self._growth = _STALLED_GROWTH
         self._predicted = 0  # the bound that the master problem expects at its prices
         self._next_guess: int | None = None  # a price to try in place of those
         # At the last interpolation: from bracket to bracket, and from the nearer to the target.
@@ -180,9 +181,13 @@ class CuttingPlanes:
     def _resize(self, center: Probe, probe: Probe, stalled: bool, guessed: bool) -> None:
         """The box grows while the tangents predict well, and shrinks where they mislead."""
         step = max(abs(a - b) for a, b in zip(center.prices, probe.prices, strict=True))
+        if not stalled:
+            self._growth = _STALLED_GROWTH
         hoped, gained = center.bound - self._predicted, center.bound - probe.bound
         if stalled:
-            self.radius *= _STALLED_GROWTH
+            self.radius *= self._growth
+            if self.reached is None:  # it looks infeasible, which only huge prices can prove
+                self._growth *= _STALLED_GROWTH
         elif guessed or len(self.constraints) == 1:
             self.radius = max(self.radius, _STEP_GROWTH * step)
         elif 2 * gained >= hoped:

@@ -9,8 +9,9 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import Any
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
 
 from ..core.graph import Edges
 from ..core.list_model import ListModel
@@ -31,21 +32,28 @@ from .tighten import tightened
 from .tree import Tree
 
 
+class Prices(NamedTuple):
+    """Where a relaxation starts or has ended, in units of weight."""
+
+    by_count: Sequence[int | Fraction]
+    radius: int | None = None  # the best prices are about this near; None if that is not known
+
+
 def search(
     model: Model[Any],
     best: Incumbent,
     run: Run,
     *,
     effort: float = math.inf,
-    prices: Sequence[int] | None = None,
+    start: Prices | None = None,
     guide: Guide | None = None,
     rescue: Callable[[], None] | None = None,
-) -> None:
-    """Improve the incumbent until it is proven, or shown not to exist.
+) -> Prices:
+    """Improve the incumbent until it is proven, or shown not to exist. Return the last prices.
 
-    Past `effort` subproblems it raises OutOfEffort. `prices` are where the relaxation starts, in
-    units of weight, and `guide` may steer it. `rescue` is called once if the search drags on, or
-    time runs short, without any solution; it may offer one, or settle the incumbent.
+    Past `effort` subproblems it raises OutOfEffort. `guide` may steer the relaxation. `rescue` is
+    called once if the search drags on, or time runs short, without any solution; it may offer one,
+    or settle the incumbent.
     """
 
     @cache
@@ -53,15 +61,22 @@ def search(
         if rescue and best.edges is None:
             rescue()
 
+    prices = start or Prices(model.first_prices)
     if root := _root(model, best, run):
         scale = price_scale(root.model)
-        root = replace(root, prices=tuple(scale * x for x in prices or model.first_prices))
+        root = replace(root, prices=tuple(round(scale * price) for price in prices.by_count))
         context = Context(best, scale, run, Effort(effort), rescue_once, best.cutoff)
         if run.limited and _is_small(root.model):  # then it costs little
             rescue_once()
-        dual = Dual(root, context, partial(_first_radius, root.model, context), guide)
+        radius = prices.radius
+        dual = Dual(root, context, lambda: scale * (radius or price_spread(root.model, run)), guide)
         _descend(dual, context, Tree(model))
+        if dual.planes.probes:
+            last = dual.planes.best
+            are_best = dual.planes.converged or root.base + last.bound // scale <= best.value
+            prices = Prices([Fraction(x, scale) for x in last.prices], 1 if are_best else None)
     best.bound_by(best.cutoff)
+    return prices
 
 
 def heaviest(model: Model[Any], run: Run, above: int | None = None, **options: Any) -> Edges | None:
@@ -76,6 +91,8 @@ def _root(model: Model[Any], best: Incumbent, run: Run) -> Subproblem[Any] | Non
     """None if a glance shows that there is no solution."""
     if any(low > high for low, high in zip(model.low, model.high, strict=True)):
         return None
+    if model.low[0] > model.sizes[1] or model.high[0] < model.sizes[0]:
+        return None
     root: Subproblem[Any] = Subproblem(model, (), best.bound)
     return without_forced(with_gadgets(root), run) if model.is_listed else root
 
@@ -84,14 +101,14 @@ def _is_small(model: Model[Any]) -> bool:
     return isinstance(model, ListModel) and model.graph.m < tuning.LARGE_EDGES
 
 
-def _first_radius(model: Model[Any], context: Context) -> int:
+def price_spread(model: Model[Any], run: Run) -> int:
     """The weights that matter are the heaviest, so their spread is the scale of a price."""
-    sample = model.sample(context.run)
+    sample = model.sample(run)
     maxima = sample.node_maxima(sample.weights if sample.bonus is None else sample.bonus)
     outlying = len(maxima) // tuning.OUTLYING_PART
     upper, lower = (maxima.largest(i + 1).min() for i in (outlying, len(maxima) - 1 - outlying))
     whole = maxima.max() - maxima.min()
-    return context.scale * max(1, (upper - lower) // 2, whole // tuning.RADIUS_PER_RANGE)
+    return max(1, (upper - lower) // 2, whole // tuning.RADIUS_PER_RANGE)
 
 
 @dataclass

@@ -12,7 +12,7 @@ The incumbent maximises, so it holds the negated objective.
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from ..core.threads import side_by_side
 from . import tuning
 from .incumbent import Incumbent
 from .minimiser import Minimiser, ReducedMinimiser
-from .thresholds import Interval, Thresholds, between, rings
+from .thresholds import Interval, Pivots, Thresholds, between, rings
 
 
 def dearest_bound(sample: ListModel, k: int) -> int:
@@ -39,6 +39,13 @@ def dearest_bound(sample: ListModel, k: int) -> int:
     return -k * sample.weights.max()
 
 
+class _Objection(NamedTuple):
+    """A solution whose line at the threshold t beats the incumbent."""
+
+    t: int
+    edges: Edges
+
+
 class FairSearch:
     """Every solution must have at least k edges."""
 
@@ -47,7 +54,7 @@ class FairSearch:
         self._all_costs = self._costs = model.weights.affine(-1)
         self._minimiser = Minimiser(model)
         self._lift: Lift = unchanged
-        self._big_m = model.big_m
+        self._big_m, self._pivots = model.big_m, Pivots()
 
     def solve(self) -> None:
         if self.model.low[0] > self.model.high[0]:
@@ -129,19 +136,29 @@ class FairSearch:
         return least, edges
 
     def _locate(self, grid: Thresholds, t: int, edges: Edges, near: int) -> int:
-        """The place of a good threshold: the k-th dearest cost of its own best solution.
+        """The place of a good threshold: one that k costs of its own best solution exceed.
 
-        `edges` is the best solution at the threshold t.
+        `edges` is the best solution at the threshold t. It stops within about `near` places.
         """
-        place, last_place, last_drift = grid.place(t), 0, 0
-        for solves in range(tuning.LOCATING_SOLVES + 1):
-            step = drift = grid.place(self._costs.take(edges).largest(self.k).min()) - place
-            if solves and (drift - last_drift) * (place - last_place) < 0:
-                step = drift * (place - last_place) // (last_drift - drift)  # along the secant
-            last_place, last_drift, place = place, drift, grid.clipped(place + step)
-            if abs(step) <= near or solves == tuning.LOCATING_SOLVES:
+        place, first, last = grid.place(t), 0, grid.last  # the best lies from `first` to `last`
+        before: tuple[int, int] | None = None
+        for solves in range(tuning.LOCATING_SOLVES):
+            costs = self._costs.take(edges)
+            surplus = int(costs.above(t).sum()) - self.k
+            first, last = (place, last) if surplus > 0 else (first, place)
+            if before is None:  # to the k-th dearest cost
+                step = grid.place(costs.largest(self.k).min()) - place
+            else:  # along the secant
+                longest = tuning.LOCATING_GROWTH * abs(place - before[0])
+                slope = (before[1] - surplus) / (place - before[0])
+                step = int(surplus / max(slope, abs(surplus) / longest)) if surplus else 0
+            before, place = (place, surplus), place + step
+            place = place if first <= place <= last else (first + last) // 2
+            is_creeping = solves == 0 and tuning.LOCATING_GROWTH * abs(surplus) > self.k
+            if abs(place - before[0]) <= (0 if is_creeping else near):
                 break
-            edges = self._offer_line(grid[place], grid[place])[1]
+            t = grid[place]
+            edges = self._offer_line(t, t)[1]
         return place
 
     def _cover_thresholds(self, sample: ListModel, t: int, edges: Edges) -> None:
@@ -152,25 +169,30 @@ class FairSearch:
             costs = costs.joined(self._costs.take(edges))
         grid = Thresholds(costs, costs.min(), -best.value // self.k, model.is_listed)
         if grid and model.is_plain and m > tuning.SHRINKING_EDGES:
-            self._cover_from_afar(grid, t, edges, len(grid) // math.isqrt(m))
+            self._cover_from_afar(grid, t, edges, m)
         elif grid:
             self._cover_around(grid, self._locate(grid, t, edges, 0))
         best.bound_by(best.cutoff)
 
-    def _cover_from_afar(self, grid: Thresholds, t: int, edges: Edges, near: int) -> None:
-        """Within `near` places of the best threshold, the lines are close and few edges matter."""
+    def _cover_from_afar(self, grid: Thresholds, t: int, edges: Edges, sample_edges: int) -> None:
+        """Bound the outer rings on two threads. Near the best threshold, few edges then matter."""
+        near = len(grid) // math.isqrt(sample_edges)
         center = self._locate(grid, t, edges, near // 4)
         lanes = self._minimiser, Minimiser(self.model)
         below, above = side_by_side(
-            partial(self._screen, grid, rings(center, near, 0, center), lanes[0]),
-            partial(self._screen, grid, rings(center, near, center, grid.last), lanes[1]),
+            partial(self._screen, grid, rings(center, near, 0, center), lanes[0], Pivots()),
+            partial(
+                self._screen, grid, rings(center, near, center, grid.last), lanes[1], self._pivots
+            ),
             self.run,
         )
         self._cover(grid, below + above)
         inner = Interval.of(grid.clipped(center - near), grid.clipped(center + near))
         (low, high), t = grid.span(inner), grid[center]
         kept = self._survivors(lanes, (low, high), t)
-        if kept is None:
+        if kept is None or (
+            not self.model.is_listed and len(kept) > tuning.SHRUNK_SAMPLES * sample_edges
+        ):
             self._cover(
                 grid, [*rings(center, 0, inner.near, inner.far), Interval.of(center, center)]
             )
@@ -182,22 +204,33 @@ class FairSearch:
                 self._cover_around(grid, self._locate(grid, t, self._offer_line(t, t)[1], 0))
 
     def _screen(
-        self, grid: Thresholds, intervals: list[Interval], minimiser: Minimiser, run: Run
+        self,
+        grid: Thresholds,
+        intervals: list[Interval],
+        minimiser: Minimiser,
+        pivots: Pivots,
+        run: Run,
     ) -> list[Interval]:
-        """The intervals that may hold a better solution, or a tie. Only `minimiser` changes.
+        """The intervals that may hold a better solution, or a tie. The incumbent does not change.
 
         It goes from the far end inwards, so that each solve starts from one like it.
         """
-        best = self.best
+        best, left = self.best, []
         enough = -best.cutoff + 1 if best.cutoff == best.value else -best.cutoff
-
-        def is_open(interval: Interval) -> bool:
-            ends, pivot = grid.ends(interval)[::-1], grid[interval.pivot]
-            return any(self._line(t, pivot, minimiser, run)[0] < enough for t in ends)
-
-        left: list[Interval] = []
-        for interval in filter(is_open, reversed(intervals)):
-            left += [interval] if interval.is_single else filter(is_open, interval.halves())
+        pending = [(interval, 0) for interval in intervals]
+        while pending:
+            interval, splits = pending.pop()
+            pivot, ends = pivots.of(grid, interval), grid.ends(interval)
+            ends = sorted(ends) if pivots.are_on_top else ends[::-1]
+            failing = (t for t in ends if self._line(t, pivot, minimiser, run)[0] < enough)
+            t = next(failing, None)
+            pivots.note(pivot, t)
+            if t is None:
+                continue
+            if interval.is_single or splits >= (tuning.TOP_SPLITS if pivots.are_on_top else 1):
+                left.append(interval)
+            else:
+                pending += [(half, splits + 1) for half in reversed(pivots.halves(interval))]
         return left
 
     def _survivors(
@@ -234,8 +267,12 @@ class FairSearch:
             if interval.is_single:
                 self._objection([low], low)
                 self._cover_unknown(low, high + 1)
-            elif self._objection(grid.ends(interval), grid[interval.pivot]) is not None:
-                intervals += interval.halves()
+                continue
+            pivot = self._pivots.of(grid, interval)
+            objection = self._objection(grid.ends(interval), pivot)
+            self._pivots.note(pivot, objection.t if objection else None)
+            if objection:
+                intervals += self._pivots.halves(interval)
 
     def _cover_unknown(self, low: int, high: int) -> None:
         """The thresholds strictly between these two, where no cost is known.
@@ -247,28 +284,24 @@ class FairSearch:
             low, high = pending.pop()
             if high - low < 2:
                 continue
-            edges = self._objection(list(dict.fromkeys((low + 1, high - 1))), high)
-            if edges is not None:
-                inside = between(self._costs.take(edges), low + 1, high - 1)
+            if objection := self._objection(list(dict.fromkeys((low + 1, high - 1))), high):
+                inside = between(self._costs.take(objection.edges), low + 1, high - 1)
                 cost = inside.largest(len(inside) // 2 + 1).min()
                 self._objection([cost], cost)
                 pending += [(low, cost), (cost, high)]
 
-    def _objection(self, ends: list[int], pivot: int) -> Edges | None:
-        """A solution whose line beats the incumbent at one of the ends.
-
-        None proves that no threshold between them gives a better solution.
-        """
+    def _objection(self, ends: list[int], pivot: int) -> _Objection | None:
+        """None proves that no threshold between the ends gives a better solution."""
         best, tied = self.best, []
         for t in ends:
             least, edges = self._offer_line(t, pivot)
             if least < -best.cutoff:
-                return edges
+                return _Objection(t, edges)
             if least == -best.value == -best.cutoff:
                 tied.append(t)
         for t in tied:
             least, edges = self._offer_line(t, pivot, by_total=True)
             assert best.edges is not None
             if least < self._total(best.edges) - self._big_m * best.value:
-                return edges
+                return _Objection(t, edges)
         return None

@@ -11,8 +11,9 @@ from ..core.graph import Edges
 from ..core.list_model import ListModel
 from ..core.model import Model
 from ..core.run import Run
-from .descent import heaviest
+from .descent import Prices, search
 from .fix import first_window
+from .incumbent import Incumbent
 from .oracle import Oracle, oracle_for
 from .restate import reduction_of
 
@@ -23,16 +24,26 @@ class Minimiser:
     def __init__(self, model: Model[Any]) -> None:
         self.model = model
         self._oracle: Oracle[Any] | None = None
+        self._prices: Prices | None = None  # of the last search,
+        self._big_m = 0  # and the scale of its costs
 
     def cheapest(self, costs: Any, run: Run) -> Edges | None:
         """The costs are of the same kind as the model's weights."""
         model = replace(self.model, weights=costs.affine(-1))
         if not model.is_plain:
-            return heaviest(model, run)
+            best = Incumbent.of(model)
+            self._prices = search(model, best, run, start=self._start(model))
+            self._big_m = model.big_m
+            return best.edges
         oracle = self._oracle = self._oracle or oracle_for(model, 1, run)
         oracle.model, oracle.run = model, run
         probe = oracle.probe(model.first_prices)
         return probe.column.edges if probe and model.in_range(probe.column.counts) else None
+
+    def _start(self, model: Model[Any]) -> Prices | None:
+        if self._prices is None or self._big_m != model.big_m:
+            return None
+        return Prices(self._prices.by_count)
 
     def within(self, gap: int) -> Edges | None:
         """The edges of the solutions that cost at most `gap` more than the last cheapest.

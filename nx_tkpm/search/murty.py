@@ -18,7 +18,7 @@ from ..core.list_model import ListModel
 from ..core.run import Run
 from .costs import Fixing
 from .cutting_planes import bound_at
-from .descent import heaviest
+from .descent import Prices, heaviest
 from .oracle import ListOracle
 from .restate import reduced, reduction_of
 from .subproblem import Subproblem
@@ -129,8 +129,8 @@ class Murty:
             return column.edges
         reduction = reduction_of(self.model, fixing, self.run)
         sub = reduced(Subproblem(self.model, (), 0), reduction)
-        prices = [price // scale for price in self.prices]
-        edges = heaviest(sub.model, self.run, self.cutoff - sub.base, prices=prices)
+        start = Prices([price // scale for price in self.prices])
+        edges = heaviest(sub.model, self.run, self.cutoff - sub.base, start=start)
         return None if edges is None else sub.lift(edges)
 
     def _split(

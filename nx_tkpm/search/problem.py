@@ -103,9 +103,9 @@ class _Attempts:
         if k and problem.minimising:
             FairSearch(enough, k, best, run).solve()
         elif k:
-            search_top(enough, k, best, run, rescue_for(enough, best, run))
+            prices = search_top(enough, k, best, run, rescue_for(enough, best, run))
             if problem.by_total:
-                break_ties(enough, k, best, run)
+                break_ties(enough, k, best, prices, run)
         best.bound_by(best.cutoff)
         return best
 

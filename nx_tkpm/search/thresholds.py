@@ -27,13 +27,6 @@ class Interval(NamedTuple):
     def is_single(self) -> bool:
         return self.near == self.far
 
-    def halves(self) -> list["Interval"]:
-        """Split so that the two ends are in about the same ratio in both; the near one last."""
-        near, pivot, far = self
-        side = 1 if far > near else -1
-        middle = near + side * (math.isqrt(abs(far - near) * (abs(pivot - near) + 1)) - 1)
-        return [Interval.of(middle + side, far), Interval.of(near, middle)]
-
 
 def rings(center: int, radius: int, first: int, last: int) -> list[Interval]:
     """Intervals that cover the places from `first` to `last` that are beyond the radius."""
@@ -90,6 +83,39 @@ class Thresholds:
         """The same, each once, the near one first."""
         low, high = self.span(interval)
         return list(dict.fromkeys((low, high) if interval.near <= interval.far else (high, low)))
+
+
+class Pivots:
+    """Where in an interval the pivot stands, learnt from the lines that fail.
+
+    At the top end, a line rewards the costs above the pivot. If it keeps failing there, solutions
+    are free to collect those, and from then on the pivot is at the top.
+    """
+
+    def __init__(self) -> None:
+        self._failures = 0  # in a row, at the top end
+
+    @property
+    def are_on_top(self) -> bool:
+        return self._failures >= tuning.TOP_FAILURES
+
+    def of(self, grid: Thresholds, interval: Interval) -> int:
+        return grid.span(interval)[1] if self.are_on_top else grid[interval.pivot]
+
+    def note(self, pivot: int, failing_end: int | None) -> None:
+        if not self.are_on_top:
+            at_top = failing_end is not None and failing_end > pivot
+            self._failures = self._failures + 1 if at_top else 0
+
+    def halves(self, interval: Interval) -> list[Interval]:
+        """Split so that the two ends are in about the same ratio in both; the near one last."""
+        near, pivot, far = interval
+        side, length = 1 if far > near else -1, abs(far - near)
+        if self.are_on_top:
+            middle = near + side * int(length * tuning.NEAR_HALF)
+        else:
+            middle = near + side * (math.isqrt(length * (abs(pivot - near) + 1)) - 1)
+        return [Interval.of(middle + side, far), Interval.of(near, middle)]
 
 
 def _distinct(costs: Integers) -> Integers:

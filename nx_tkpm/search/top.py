@@ -13,7 +13,7 @@ from ..core.list_model import ListModel
 from ..core.model import Model
 from ..core.run import Run
 from .cutting_planes import Probe
-from .descent import search
+from .descent import Prices, price_spread, search
 from .incumbent import Incumbent
 
 # The 2 k best nodes do not all get their heaviest edges, so the first threshold lets in this many
@@ -30,14 +30,31 @@ def heaviest_bound(sample: ListModel, k: int) -> int:
 
 def search_top(
     model: Model[Any], k: int, best: Incumbent, run: Run, rescue: Callable[[], None] | None
-) -> None:
+) -> Prices:
     """Every solution must have at least k edges."""
     marked = replace(model, weights=model.weights.affine(0)).marking(k, model.weights)
-    _search_marks(marked, best, run, rescue)
+    sample = model.sample(run)
+    maxima = sample.node_maxima(sample.weights)
+    nodes = min(len(maxima), int(_NODES_PER_MARK * k) + 1)
+
+    def guide(probe: Probe, scale: int) -> int | None:
+        nonlocal nodes
+        marks = probe.column.counts[-1]
+        if marks > k:
+            return scale * int(model.weights.take(probe.column.edges).largest(k).min())
+        nodes = int(nodes * _OVERSHOOT * (k + 1) / (marks + 1)) + 1
+        return scale * (maxima.largest(nodes).min() - 1) if nodes < len(maxima) else None
+
+    start = Prices([*marked.first_prices[:-1], maxima.largest(nodes).min() - 1])
+    steering = None if model.row_count else guide
+    return search(marked, best, run, start=start, guide=steering, rescue=rescue)
 
 
-def break_ties(model: Model[Any], k: int, best: Incumbent, run: Run) -> None:
-    """If the incumbent is proven, replace it by the equal one whose total is best."""
+def break_ties(model: Model[Any], k: int, best: Incumbent, last: Prices, run: Run) -> None:
+    """If the incumbent is proven, replace it by the equal one whose total is best.
+
+    The total only counts a little beside the marked edges, so the `last` prices of those are near.
+    """
     if best.edges is None or best.bound > best.value:
         return
     weights, big_m = model.weights, model.big_m
@@ -54,25 +71,6 @@ def break_ties(model: Model[Any], k: int, best: Incumbent, run: Run) -> None:
 
     ties = Incumbent(worth, big_m * (best.value - 1), big_m * best.value + model.most_value)
     ties.offer(best.edges)
-    _search_marks(model.marking(k, weights.affine(big_m)), ties, run, None)
-
-
-def _search_marks(
-    model: Model[Any], best: Incumbent, run: Run, rescue: Callable[[], None] | None
-) -> None:
-    bonus, k, sample = model.bonus, model.low[-1], model.sample(run)
-    assert bonus is not None
-    assert sample.bonus is not None
-    maxima = sample.node_maxima(sample.bonus)
-    nodes = min(len(maxima), int(_NODES_PER_MARK * k) + 1)
-
-    def guide(probe: Probe, scale: int) -> int | None:
-        nonlocal nodes
-        marks = probe.column.counts[-1]
-        if marks > k:
-            return scale * int(bonus.take(probe.column.edges).largest(k).min())
-        nodes = int(nodes * _OVERSHOOT * (k + 1) / (marks + 1)) + 1
-        return scale * (maxima.largest(nodes).min() - 1) if nodes < len(maxima) else None
-
-    prices = [*model.first_prices[:-1], maxima.largest(nodes).min() - 1]
-    search(model, best, run, prices=prices, guide=None if model.row_count else guide, rescue=rescue)
+    radius = None if last.radius is None else price_spread(model, run)
+    start = Prices([big_m * price for price in last.by_count], radius)
+    search(model.marking(k, weights.affine(big_m)), ties, run, start=start)

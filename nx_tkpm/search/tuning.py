@@ -69,10 +69,15 @@ DENSE_DEGREE = 5  # edges per node; a reduced graph with fewer shows no groups
 # Fair pairing
 
 # Near the best threshold the objective is about a parabola, and the lines err by about twice its
-# curvature. So an interval from distance d may reach to 5 d, with its pivot at 1.6 d.
-RING, PIVOT = 5, 0.15
-LOCATING_SOLVES = 5  # each gains about a digit of the best threshold
+# curvature. So an interval from distance d may reach to 4 d, with its pivot at 1.5 d.
+RING, PIVOT = 4, 0.18
+TOP_FAILURES = 2  # in a row at the top ends, before the pivots move there; one is common by chance
+TOP_SPLITS = 3  # of a ring, since an interval with its pivot at the top reaches only to 1.7 d
+NEAR_HALF = 1 / 3  # the part of a ring at which its two halves have their ends in one ratio
+LOCATING_SOLVES = 10  # at most; once the best threshold is near, each gains about a digit of it
+LOCATING_GROWTH = 8  # of the steps, while they have not passed it
 SHRINKING_EDGES = 2000  # a smaller graph is solved faster than it is shrunk
+SHRUNK_SAMPLES = 2  # a list of more times the nodes' best pairs is slower than a core in place
 GALLOP_GROWTH = 3  # of the edges that the search for a bottleneck adds after a failure
 
 # Ranking

@@ -8,7 +8,6 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-import models
 import networkx as nx
 import numpy as np
 import pytest
@@ -23,8 +22,10 @@ from nx_tkpm.search.incumbent import Incumbent
 from nx_tkpm.search.minimiser import Minimiser
 from nx_tkpm.search.oracle import ListOracle, price_scale
 from nx_tkpm.search.subproblem import Subproblem
-from nx_tkpm.search.thresholds import Interval, Thresholds, rings
+from nx_tkpm.search.thresholds import Interval, Pivots, Thresholds, rings
 from nx_tkpm.search.tighten import tightened
+
+import models
 
 
 def array(edges):
@@ -265,7 +266,8 @@ def test_screening_keeps_the_threshold_of_every_rival():
         center = rng.randint(0, grid.last)
         around = [*rings(center, 0, 0, grid.last), Interval.of(center, center)]
         left = [
-            grid.span(part) for part in search._screen(grid, around, Minimiser(search.model), Run())
+            grid.span(part)
+            for part in search._screen(grid, around, Minimiser(search.model), Pivots(), Run())
         ]
         for costs in rivals.values():
             assert any(low <= costs[search.k - 1] <= high for low, high in left)

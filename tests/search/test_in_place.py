@@ -158,7 +158,11 @@ def test_the_top_k_functions_against_the_list(kind):
         for function in (nx_tkpm.top_k_perfect_matching, nx_tkpm.min_top_k_perfect_matching):
             for k in (1, rng.randint(2, 59)):
                 M = function(G, k)
-                assert (top_sum(M, k), M.optimal, len(M)) == (top_sum(function(listed, k), k), True, 60)
+                assert (top_sum(M, k), M.optimal, len(M)) == (
+                    top_sum(function(listed, k), k),
+                    True,
+                    60,
+                )
 
 
 @pytest.mark.parametrize("kind", ["uniform", "ties", "plane", "vectors"])
@@ -204,7 +208,9 @@ def test_screening_at_any_prices_misses_no_pair(kind):
         costs = sorted(everything.costs.use.tolist())
         for allowance in costs[: 4 * n : n]:
             window = oracle.window_within(probe, allowance, len(keys))
-            assert set(window.edges) >= set(everything.edges[~everything.costs.use.above(allowance)])
+            assert set(window.edges) >= set(
+                everything.edges[~everything.costs.use.above(allowance)]
+            )
             narrow += len(window.edges) < len(everything.edges)
     assert narrow
 

@@ -53,17 +53,26 @@ Integers PairSource::weights_of(const PairList& pairs, size_t first, int coarsen
     });
 }
 
+// A side that has little to say at first, 0 or 1, or none: one that need not be matched beside one that
+// must, or else one with far more places, most of which will stay empty.
+Index PairSource::quiet_side() const {
+    if (gains_.split == none) return none;
+    const auto sums = [&](const std::vector<Index>& by_node) {
+        const auto middle = by_node.begin() + gains_.split;
+        return std::pair(std::accumulate(by_node.begin(), middle, Int64(0)),
+                         std::accumulate(middle, by_node.end(), Int64(0)));
+    };
+    if (const auto [first, second] = sums(capacities_.least); first || second) return !first ? 0 : !second ? 1 : none;
+    const auto [first, second] = sums(capacities_.most);
+    return first > 2 * second ? 0 : second > 2 * first ? 1 : none;
+}
+
 Choices PairSource::choose(Screen& screen, Index choices, const std::vector<Index>& degree, Watch& watch) {
     Choices lists(shortlist_lengths(capacities_, degree, choices), screen.threshold);
-    // Beside a side that must be matched, one that need not be has little to say at first.
-    const auto needs = [&](Index first, Index stop) {
-        return *std::max_element(capacities_.least.begin() + first, capacities_.least.begin() + stop) > 0;
-    };
-    const Index split = gains_.split;
-    const bool lopsided = screen.mode == Screen::any && split != none && needs(0, split) != needs(split, gains_.n);
+    const Index split = gains_.split, quiet = screen.mode == Screen::any ? quiet_side() : none;
     for (Index x = 0; x < gains_.n; ++x) {
         const bool silent = screen.mode == Screen::escaping ? screen.exact->layout().label[x] != even
-                                                            : lopsided && !capacities_.least[x];
+                                                            : quiet == Index(x >= split) && !capacities_.least[x];
         if (silent || !capacities_.most[x]) lists.threshold[x] = -HUGE_VAL;
         if (!capacities_.most[x]) screen.y[x] = screen.base[x] = HUGE_VAL;
     }
@@ -93,7 +102,7 @@ Guess PairSource::seed(const Guess& hint, const Scalar& price, Watch& watch) {
     Choices choices = choose(screen, gains_.first_choices, {}, watch);
     const bool crowded = choices.crowded([](Index, Index other) { return other; });
     std::vector<double> y;
-    if (crowded && !hinted.size()) y = guess_from_sample(screening, price, watch);
+    if (crowded && !hinted.size() && tariff_.slope_bits()) y = guess_from_sample(screening, price, watch);
     if (!y.empty()) {
         screen.y = screen.base = y;
         choices = choose(screen, gains_.first_choices, {}, watch);

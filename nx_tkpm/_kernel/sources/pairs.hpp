@@ -56,6 +56,7 @@ public:
 
 private:
     int bits_of(const PairList& pairs) const;
+    Index quiet_side() const;
     Choices choose(Screen& screen, Index choices, const std::vector<Index>& degree, Watch& watch);
     std::vector<double> guess_from_sample(const Screening& screening, const Scalar& price, Watch& watch);
     void add(const Screen& screen, Index u, Index v, double largest = HUGE_VAL);
