@@ -32,7 +32,8 @@ size : {"largest", "perfect", "any"} or int
 capacity : int, (int, int), mapping, Series or str
     The most pairs that a node may be in, or ``(least, most)``; ``(1, 1)`` makes a node
     compulsory. One value for all, a mapping or Series by node, or the name of a node
-    attribute. A node that is left out has 1.
+    attribute; for the two sides of a table, ``by_side`` makes a mapping. A node that is left
+    out has 1.
 quotas : iterable of Quota
     Limits on the number of pairs of some kind. They may overlap.""",
     "partition": """\

@@ -164,8 +164,8 @@ def from_bipartite(C: Any) -> Pairs:
 def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "euclidean") -> Pairs:
     """Take points as a graph in which the weight of a pair is its distance.
 
-    The least sum under ``"euclidean"``, ``"sqeuclidean"``, ``"cityblock"`` or ``"chebyshev"`` is
-    found without ever holding all pairs. Anything else builds the table of distances, and is
+    Under ``"euclidean"``, ``"sqeuclidean"``, ``"cityblock"``, ``"chebyshev"``, ``"cosine"`` and
+    ``"correlation"``, the distances are never all held. Any other metric builds their table, and is
     refused at once if that would pass 4 GiB.
 
     Parameters

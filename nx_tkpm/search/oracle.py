@@ -7,11 +7,11 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from .._kernel import Integers, Solver
+from ..core import memory
 from ..core.blossom import solve
 from ..core.errors import OutOfRoom
 from ..core.graph import Edges, Nodes, places_in
 from ..core.list_model import ListModel
-from ..core.memory import MEMORY_LIMIT
 from ..core.model import Column, Model
 from ..core.pair_model import PairModel
 from ..core.run import Run
@@ -119,7 +119,7 @@ class PairOracle(Oracle[PairModel]):
         except MemoryError:
             raise OutOfRoom(
                 f"the {solver.size:,} pairs that came into question outgrew the memory, whose "
-                f"limit is {MEMORY_LIMIT >> 20:,} MiB. Lower the capacities."
+                f"limit is {memory.MEMORY_LIMIT >> 20:,} MiB. Lower the capacities."
             ) from None
         run.stats["scans"] += solver.scans - scans
         return solver.edges() if feasible else None

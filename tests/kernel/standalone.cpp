@@ -10,7 +10,6 @@
 #include "gains/table.hpp"
 #include "gains/vectors.hpp"
 #include "search/frontier.hpp"
-#include "search/lattice.hpp"
 #include "search/packing.hpp"
 #include "search/parity.hpp"
 #include "search/reduction.hpp"

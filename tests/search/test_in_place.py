@@ -1,4 +1,4 @@
-"""Rules on tables and points, against the same problems as lists of edges and as integer programs."""
+"""Rules on tables and points, against the same problems as lists and as integer programs."""
 
 import itertools
 import random
@@ -122,7 +122,8 @@ def test_any_rules_against_the_list(kind, request):
         n = rng.choice([7, 12, 30, 41] if kind != "spread" else [7, 12])
         (G, listed), options = random_input(rng, kind, n), random_rules(rng, n)
         options["top"] = rng.choice([None, None, 1, 3])
-        assert (found := outcome(G, **options)) == outcome(listed, **options)
+        found = outcome(G, **options)
+        assert found == outcome(listed, **options)
         solved += isinstance(found, tuple)
     assert solved
 

@@ -3,8 +3,8 @@
 
 #include "bindings/python.hpp"
 #include "search/frontier.hpp"
-#include "search/lattice.hpp"
 #include "search/packing.hpp"
+#include "search/potentials.hpp"
 #include "search/reduction.hpp"
 #include "search/trails.hpp"
 

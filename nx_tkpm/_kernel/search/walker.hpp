@@ -1,4 +1,7 @@
 // Local search for a perfect matching with a given number of red edges.
+//
+// The exchanges of exchanges.hpp move counts too, but are guided by reduced costs. Where all edges
+// tie, they take 15 to 150 times as long as this, and often fail to get past a parity.
 #pragma once
 
 #include <numeric>
