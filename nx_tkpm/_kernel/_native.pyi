@@ -24,6 +24,7 @@ _Cell: TypeAlias = tuple[int, int] | None
 _Check: TypeAlias = Callable[[], None]
 
 PRIME: int  # the modulus of tutte_pencil
+SAMPLED_PAIRS: int  # of each node, in PairSolver.favourites
 CHECKED: bool  # built with TKPM_CHECK: the blossom algorithm verifies its invariants
 NATIVE_INT128: bool  # False if the compiler lacks __int128, or with TKPM_PORTABLE
 
@@ -211,7 +212,7 @@ class PairSolver:
         `choices`, only so many of those for each node. None if the others are over `most`.
         """
     def favourites(self, check: _Check, /) -> _Places:
-        """Each node's few allowed pairs of the greatest gain."""
+        """Each node's SAMPLED_PAIRS allowed pairs of the greatest gain."""
     @property
     def size(self) -> int:
         """Of the core."""
@@ -333,6 +334,9 @@ def tutte_pencil(
 
     A is the Tutte matrix at `values`, and R its red part.
     """
+
+def lighter_side(u: _Nodes, v: _Nodes, most: _Nodes, check: _Check, /) -> _Mask:
+    """By node: it is on the side with the fewer places. Empty if the graph is not bipartite."""
 
 def twin_labels(n: int, u: _Nodes, v: _Nodes, check: _Check, /) -> _Nodes: ...
 def components(

@@ -1,7 +1,5 @@
 """From a problem to its Matching, or to the error that says why there is none."""
 
-from typing import Any
-
 from ..core.errors import NoFeasibleMatching
 from ..core.graph import Edges
 from ..core.matching import Matching
@@ -12,9 +10,8 @@ from ..search.diagnosis import Diagnosis, barrier
 from ..search.problem import Problem, solve
 
 
-def best_matching(stated: Stated, method: str, run: Run, **objective: Any) -> Matching | None:
-    """`objective` holds the fields of a Problem. None is a proof that the rules clash."""
-    problem = Problem(stated.model, **objective)
+def best_matching(stated: Stated, problem: Problem, method: str, run: Run) -> Matching | None:
+    """The problem is on the stated model. None is a proof that the rules clash."""
 
     def present(edges: Edges, bound: int) -> Matching:
         return stated.instance.result(edges, bound, method, run, problem.top)
@@ -22,9 +19,9 @@ def best_matching(stated: Stated, method: str, run: Run, **objective: Any) -> Ma
     return solve(problem, run, present)
 
 
-def answer(stated: Stated, method: str, run: Run, **objective: Any) -> Matching:
+def answer(stated: Stated, problem: Problem, method: str, run: Run) -> Matching:
     """The same, but a clash is raised."""
-    if (M := best_matching(stated, method, run, **objective)) is not None:
+    if (M := best_matching(stated, problem, method, run)) is not None:
         return M
     model, nodes = stated.model, stated.instance.nodes
     if stated.perfect and (proof := barrier(model, run)):

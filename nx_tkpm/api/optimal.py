@@ -99,8 +99,8 @@ def optimal_matching(
     top = None if top is None else natural_number("top", top)
     with Run(time_limit, progress) as run:
         stated = read_model(G, weight, sense, run, Rules(size, capacity, quotas), epsilon)
-        objective = {"top": top, "minimising": sense == MINIMISE, "epsilon": epsilon}
-        return answer(stated, "auto", run, largest=size == "largest", **objective)
+        problem = Problem(stated.model, size == "largest", top, sense == MINIMISE, epsilon=epsilon)
+        return answer(stated, problem, "auto", run)
 
 
 @dispatchable

@@ -11,6 +11,7 @@ from ..read.instance import read_instance
 from ..read.models import Stated
 from ..read.weights import MAXIMISE, MINIMISE
 from ..search.coloring import Coloring
+from ..search.problem import Problem
 from .answers import best_matching
 from .dispatch import dispatchable
 
@@ -151,7 +152,8 @@ def _best(
     with Run(time_limit, progress) as run:
         instance = read_instance(G, run, weight, sense, colors, epsilon)
         model = ListModel.of(instance.graph, instance.weights.scaled).with_row(instance.red, k, k)
-        if (M := best_matching(Stated(model, instance), "auto", run, epsilon=epsilon)) is not None:
+        M = best_matching(Stated(model, instance), Problem(model, epsilon=epsilon), "auto", run)
+        if M is not None:
             return M
         coloring = Coloring(instance.graph, instance.red, run)
         instance.perfect(coloring.first)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.graph import first_true
 from ..core.run import Run
 from ..read.arrays import Cells
 from ..read.axes import matching_coordinates, square_labels, warn_of_same_things
@@ -156,7 +157,7 @@ def from_bipartite(C: Any) -> Pairs:
         warn_of_totals(cells.columns, "column")
         return table
     starts, columns, values = stored(matrix)
-    for entry in np.flatnonzero(values != values)[:1]:
+    if (entry := first_true(values != values)) is not None:
         raise cells.missing(rows_of(starts)[entry], columns[entry])
     return SparseTable(nodes, r, matrix, indexes=indexes)
 
@@ -277,6 +278,6 @@ def _checked(table: Table, missing: Callable[..., Exception]) -> Table:
     table = surveyed(table, Run(), missing)
     if table.extremes is None and table.nodes:
         graph, values = table.entries(Run())
-        for edge in np.flatnonzero(is_missing(values))[:1]:
+        if (edge := first_true(is_missing(values))) is not None:
             raise missing(int(graph.u[edge]), int(graph.v[edge]))
     return table

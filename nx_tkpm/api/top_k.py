@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arguments import check_method, natural_number, real_number
 from ..core.blossom import heaviest_perfect, largest_matching, top_sum
 from ..core.errors import TimeLimitExceeded
+from ..core.graph import first_true
 from ..core.list_model import ListModel
 from ..core.matching import Matching
 from ..core.run import Run
@@ -19,6 +20,7 @@ from ..read.instance import Instance, read_instance
 from ..read.models import Stated, read_model
 from ..read.weights import MAXIMISE, MINIMISE
 from ..search.incumbent import Incumbent
+from ..search.problem import Problem
 from ..search.top import heaviest_bound
 from .answers import answer
 from .blobs import check_no_ordering, read_blowup
@@ -120,7 +122,8 @@ def top_k_perfect_matching(
             if method != "auto":
                 return _by_paper(method, instance, blowup, k, epsilon, run)
             stated = Stated(ListModel.of(instance.graph, instance.weights.scaled), instance)
-        return answer(stated, method, run, top=k, by_total=False, epsilon=epsilon)
+        problem = Problem(stated.model, top=k, by_total=False, epsilon=epsilon)
+        return answer(stated, problem, method, run)
 
 
 def _by_paper(
@@ -163,11 +166,11 @@ def _run_paper(algorithm: Callable[[TopK], None], problem: TopK) -> bool:
 
 
 def _refuse_negative_weights(instance: Instance) -> None:
-    negative = np.flatnonzero(~instance.weights.scaled.above(-1))[:1]
-    for edge in instance.source.pairs(negative):
+    if (negative := first_true(~instance.weights.scaled.above(-1))) is not None:
+        (edge,) = instance.source.pairs(np.array([negative]))
         raise ValueError(
             f'method="approximation" needs weights >= 0, but edge {edge!r} weighs '
-            f'{instance.weights.own[int(negative[0])]}; method="auto" takes any, with epsilon too'
+            f'{instance.weights.own[negative]}; method="auto" takes any, with epsilon too'
         )
 
 
@@ -224,7 +227,7 @@ def min_top_k_perfect_matching(
     with Run(time_limit, progress) as run:
         stated = read_model(G, weight, MINIMISE, run)
         method = "bottleneck" if min(k, stated.model.most_pairs) == 1 else "threshold"
-        return answer(stated, method, run, top=k, minimising=True)
+        return answer(stated, Problem(stated.model, top=k, minimising=True), method, run)
 
 
 @dispatchable

@@ -6,6 +6,7 @@ from ..core.matching import Matching
 from ..core.run import Run
 from ..read.models import read_model
 from ..read.weights import MAXIMISE, MINIMISE
+from ..search.problem import Problem
 from .answers import answer
 from .dispatch import dispatchable
 
@@ -91,4 +92,5 @@ def min_weight_perfect_matching(
 
 def _best(G: Any, weight: Any, sense: int, time_limit: float | None) -> Matching:
     with Run(time_limit) as run:
-        return answer(read_model(G, weight, sense, run), "blossom", run)
+        stated = read_model(G, weight, sense, run)
+        return answer(stated, Problem(stated.model), "blossom", run)

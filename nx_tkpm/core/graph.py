@@ -102,6 +102,10 @@ def ranks_in_groups(labels: NDArray[Any]) -> Counts:
     return ranks
 
 
+def first_true(flags: Mask) -> int | None:
+    return int(np.argmax(flags)) if flags.any() else None
+
+
 def places_in(known: Edges, wanted: Edges) -> Edges:
     """The place of each wanted number among the known ones, or -1."""
     if not len(known):

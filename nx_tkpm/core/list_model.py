@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernel import Integers, Solver
+from .._kernel import Integers, Solver, lighter_side
 from .graph import Counts, Edges, Graph, Mask
 from .model import Lift, Model, any_size, unchanged
 from .run import Run
@@ -70,14 +70,12 @@ class ListModel(Model[Integers]):
     def degrees(self) -> Counts:
         return self.without_rivals().graph.degrees()
 
-    def sides(self) -> Mask | None:
-        """A glance finds them. Without hubs, the kernel is quick enough not knowing them."""
-        graph = self.graph
-        if self.most.max(initial=0) > 1:
-            for side in (graph.flags(graph.u), self.most > 1):
-                if (side[graph.u] != side[graph.v]).all():
-                    return side
-        return None
+    def sides(self, run: Run) -> Mask | None:
+        """Without hubs, the kernel is quick enough not knowing them."""
+        if self.most.max(initial=0) <= 1:
+            return None
+        side = lighter_side(self.graph.u, self.graph.v, self.most, run.check)
+        return side if len(side) else None
 
     def without_forbidden(self) -> tuple["ListModel", Lift]:
         forbidding = [

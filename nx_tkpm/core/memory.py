@@ -13,7 +13,8 @@ LISTED_BYTES = 64  # its ends, its weight in several forms, and masks
 ATTRIBUTE_BYTES = 300  # more, for the dict that a function is given
 SEARCHED_BYTES, ROW_BYTES = 250, 12  # in a window of the search, and more for each quota
 RESULT_BYTES = 250  # in a Matching
-GADGET_BYTES = 1000  # in the kernel, if both its ends have several places
+# In the kernel, if both its ends have several places: on two sides, and else.
+FLOW_BYTES, GADGET_BYTES = 400, 1000
 
 
 def check_memory(what: str, size: float, way_out: str) -> None:
@@ -31,16 +32,16 @@ def too_many_ties(pairs: int, way_out: str) -> OutOfRoom:
     )
 
 
-def has_gadgets(most: Nodes | Counts, split: int | None) -> bool:
+def joins_hubs(most: Nodes | Counts, split: int | None) -> bool:
     """Whether both ends of some pair have several places."""
     hubs = most > 1
     return bool(hubs.sum() > 1 if split is None else hubs[:split].any() and hubs[split:].any())
 
 
 def most_core_pairs(least: Nodes, most: Nodes, split: int | None) -> int:
-    """Without gadgets a core grows with the nodes alone, and has no limit of its own."""
-    if not has_gadgets(most, split):
+    """Unless pairs join hubs, a core grows with the nodes alone, and has no limit of its own."""
+    if not joins_hubs(most, split):
         return 2**30
-    needed = math.ceil(int(least.sum()) / 2)
-    check_memory(f"choosing {needed:,} pairs", needed * GADGET_BYTES, "Lower the capacities.")
-    return MEMORY_LIMIT // GADGET_BYTES
+    size, needed = GADGET_BYTES if split is None else FLOW_BYTES, math.ceil(int(least.sum()) / 2)
+    check_memory(f"choosing {needed:,} pairs", needed * size, "Lower the capacities.")
+    return MEMORY_LIMIT // size

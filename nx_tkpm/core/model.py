@@ -110,7 +110,7 @@ class Model(ABC, Generic[W]):
         """No node has more possible partners."""
 
     @abstractmethod
-    def sides(self) -> Mask | None:
+    def sides(self, run: Run) -> Mask | None:
         """The nodes of one side, if two are known such that each edge joins them."""
 
     def parts(self) -> Counts:

@@ -95,9 +95,13 @@ class PairModel(Model[Curve]):
         return self.spanning(self.favourites[0])
 
     def degrees(self) -> Counts:
-        return possible_partners(len(self.most), self.split)
+        part, split = self.parts(), self.split
+        if split is None:
+            return np.asarray(np.bincount(part)[part] - 1)
+        first, second = (np.bincount(side, minlength=len(part)) for side in np.split(part, [split]))
+        return np.append(second[part[:split]], first[part[split:]])
 
-    def sides(self) -> Mask | None:
+    def sides(self, run: Run) -> Mask | None:
         return None if self.split is None else np.arange(len(self.most)) < self.split
 
     def parts(self) -> Counts:
@@ -105,7 +109,7 @@ class PairModel(Model[Curve]):
 
     def classes(self, by_rules: bool) -> Counts:
         """A number from 0 on for each node, shared by those that differ only in gains."""
-        sides = self.sides()
+        sides = None if self.split is None else np.arange(len(self.most)) < self.split
         labels = [rule.label for rule in self.forbidden + (self.rules if by_rules else ())]
         classes = (self.least < self.most).astype(np.int64)
         for label in labels if sides is None else [sides, *labels]:
@@ -136,7 +140,10 @@ class PairModel(Model[Curve]):
             return self, unchanged
         forbidden = (*self.forbidden, *(self.rules[i] for i in forbidding))
         model = self.keeping_rows([i for i in range(self.row_count) if i not in forbidding])
-        return replace(model, forbidden=forbidden, favourites=[]), unchanged
+        model = replace(model, forbidden=forbidden, favourites=[])
+        return replace(
+            model, most=np.clip(model.degrees(), self.least, self.most).astype(np.int32)
+        ), unchanged
 
     def without_lighter(self, weight: int) -> tuple["PairModel", Lift]:
         return replace(self, weights=self.weights.forbidden_below(weight), favourites=[]), unchanged

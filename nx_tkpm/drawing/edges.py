@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.graph import Edges, Graph
+from ..core.graph import Edges, Graph, first_true
 from ..core.matching import Matching
 from ..core.run import Run
 from ..read.source import Source
@@ -36,7 +36,7 @@ def _numbered(pairs: Listed, nodes: Sequence[Any]) -> Graph:
 def edge_numbers(pairs: Listed, source: Source) -> Edges:
     """Of parallel edges, the one whose key is the pair's third item, or else the first."""
     wanted, keys = _numbered(pairs, source.nodes).keys(), source.graph.keys()
-    for missing in np.flatnonzero(~np.isin(wanted, keys))[:1]:
+    if (missing := first_true(~np.isin(wanted, keys))) is not None:
         raise _no_edge(pairs[missing])
     order = np.argsort(keys, kind="stable")
     start, stop = np.searchsorted(keys[order], [wanted, wanted + 1])

@@ -28,10 +28,14 @@ def by_side_advice(source: Source) -> str:
 
 
 def node_numbers(source: Source, nodes: Iterable[Hashable], what: str, advice: str) -> list[int]:
-    number = {node: x for x, node in enumerate(source.nodes)}
-    if unknown := [node for node in nodes if node not in number]:
+    listed, every = list(nodes), source.nodes
+    plain = isinstance(every, range) and every.start == 0 and set(map(type, listed)) == {int}
+    if plain and min(listed) >= 0 and max(listed) < len(every):  # type: ignore[type-var, operator]
+        return listed  # type: ignore[return-value]
+    number = {node: x for x, node in enumerate(every)}
+    if unknown := [node for node in listed if node not in number]:
         raise ValueError(f"{what} names {a_few(unknown)}, which the graph has no node for{advice}")
-    return [number[node] for node in nodes]
+    return [number[node] for node in listed]
 
 
 def mapping_by_node(
@@ -70,7 +74,13 @@ def _series_nodes(source: Source, series: Any, what: str, may_be_partial: bool) 
     keys = index or range(len(series))
     if not index and len(keys) == len(nodes) and (keys == nodes or set(keys) != set(nodes)):
         return source.as_listed().nodes  # the default index labels nothing
-    if len(keys) >= len(nodes):
+    if not index and source.indexes and labels.is_shuffle(nodes, keys):
+        warn(
+            f"{what} has pandas' default index, and the nodes are the same numbers in the order "
+            f"{a_few(nodes, 3)}, so it is aligned with those numbers. Pass its to_numpy() if it is "
+            "in the order of the nodes, or its loc[nodes] if its index holds their numbers"
+        )
+    elif len(keys) >= len(nodes):
         labels.warn_of_alignment_by_number(source.all_nodes(), keys, what)
     elif may_be_partial and source.indexes and keys and set(keys) <= set(nodes):
         _warn_of_a_short_series(source, index, keys, what)

@@ -1,6 +1,7 @@
 """Capacities, as callers give them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,13 +37,7 @@ def read_capacities(G: Any, source: Source, capacity: Any) -> tuple[Counts, Coun
             )
         return np.full(n, least), np.full(n, most)
     bounds = np.tile([0, 1], (n, 1))
-    bounds[numbers] = np.reshape(
-        [
-            _range(value, lambda x=x: f"the capacity of {source.nodes[x]!r}")  # type: ignore[misc]
-            for x, value in zip(numbers, values, strict=True)
-        ],
-        (-1, 2),
-    )
+    bounds[numbers] = _ranges(values, lambda i: f"the capacity of {source.nodes[numbers[i]]!r}")
     return bounds[:, 0], bounds[:, 1]
 
 
@@ -50,6 +45,17 @@ def within_degrees(least: Counts, most: Counts, degrees: Counts) -> tuple[Counts
     """Capacities that cost no more than the degrees. One place beyond keeps a demand unmet."""
     least = np.minimum(least, degrees + 1)
     return least, np.maximum(least, np.minimum(most, degrees))
+
+
+def _ranges(values: list[Any], what: Callable[[int], str]) -> Counts:
+    """Most nodes share a few objects as their values, and each of those is read once."""
+    identities = np.fromiter(map(id, values), np.int64, len(values))
+    _, firsts, which = np.unique(identities, return_index=True, return_inverse=True)
+    ranges = np.zeros((len(firsts), 2), np.int64)
+    for place in np.argsort(firsts).tolist():
+        first = int(firsts[place])
+        ranges[place] = _range(values[first], partial(what, first))
+    return ranges[which]
 
 
 def _range(value: Any, what: Callable[[], str], advice: str = "") -> tuple[int, int]:

@@ -109,7 +109,7 @@ def labels_beside(nodes: Sequence[Any], labels: Sequence[Any], what: str) -> Seq
 
 def warn_of_alignment_by_number(side: Side, labels: Sequence[Any], what: str) -> None:
     """An array that came from a shuffled or filtered frame has lost the index of its columns."""
-    if side.labels is None and len(labels) >= len(side.nodes) > 0 and labels != side.nodes:
+    if not side.labels and len(labels) >= len(side.nodes) > 0 and labels != side.nodes:
         covers = set(labels).issuperset(side.nodes)
         if covers and list(labels) != list(side.nodes):
             warn(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernel import read_csr
-from ..core.graph import Graph
+from ..core.graph import Graph, first_true
 from .frames import is_instance
 from .graphs import refuse_if_directed
 from .source import Request, Source
@@ -104,7 +104,8 @@ def read_entries(G: Any) -> tuple[Sequence[Any], Graph, NDArray[Any]]:
     upper = values if len(entry) == len(values) and not len(mirror) else values[entry]
     if len(mirror):
         lower = values[mirror]
-        for e in np.flatnonzero((upper != lower) & ((upper == upper) | (lower == lower)))[:1]:
+        different = (upper != lower) & ((upper == upper) | (lower == lower))
+        if (e := first_true(different)) is not None:
             raise disagreement(u[e], v[e], upper[e], lower[e])
     return nodes, Graph(len(nodes), u, v), upper
 

@@ -13,15 +13,15 @@ from ..core.graph import Counts, Edges
 from ..core.list_model import ListModel
 from ..core.matching import Matching
 from ..core.model import Model
-from ..core.pair_model import PairModel, possible_partners
+from ..core.pair_model import PairModel
 from ..core.run import Run
 from .aligned import is_aligned
 from .capacities import read_capacities, within_degrees
 from .instance import Instance, Reading
 from .quotas import Quotas
 from .rules import Quota
-from .tables import InPlace, Pairs
-from .weights import Weights, from_array
+from .tables import InPlace, Pairs, Points
+from .weights import MINIMISE, Weights, from_array
 
 _LISTED_SHARE = 4  # where a solution may hold one pair in so many, a core would save nothing
 
@@ -79,8 +79,10 @@ def read_model(
     by_own_entries = not is_aligned(weight) and not callable(weight)
     if isinstance(G, Pairs) and G.count and by_own_entries and quotas.are_by_node:
         capacities = _capacities(G, G.bare(), rules)
-        least, most = within_degrees(*capacities, possible_partners(len(G), G.split))
-        if not _is_better_listed(G, most) and (found := G.in_place(sense, weight is None, run)):
+        least, most = within_degrees(*capacities, G.partners(capacities[1], run))
+        if not _is_better_listed(G, most, rules.size, sense) and (
+            found := G.in_place(sense, weight is None, run)
+        ):
             run.unscale = lambda amount: to_float(Fraction(sense * amount * found.unit))
             model = PairModel.of(found.curve, len(G), G.split, least, most)
             for quota, rule in zip(quotas.all, quotas.node_rules(G), strict=True):
@@ -109,14 +111,16 @@ def _capacities(G: Any, source: Any, rules: Rules) -> tuple[Counts, Counts]:
     return most if rules.size == "perfect" else least, most
 
 
-def _is_better_listed(G: Pairs, most: Counts) -> bool:
-    if (
-        not memory.has_gadgets(most, G.split)
-        or G.count * memory.SEARCHED_BYTES > memory.MEMORY_LIMIT
-    ):
+def _is_better_listed(G: Pairs, most: Counts, size: str | int, sense: int) -> bool:
+    if not memory.joins_hubs(most, G.split):
+        return False
+    if G.count * memory.SEARCHED_BYTES > memory.MEMORY_LIMIT:
+        return False
+    if size == "any" and sense == MINIMISE and isinstance(G, Points):  # no pair gains anything
         return False
     sides = [most.sum() // 2] if G.split is None else [most[: G.split].sum(), most[G.split :].sum()]
-    return bool(_LISTED_SHARE * min(sides) >= G.count)
+    pairs = min(*sides, size if isinstance(size, int) else G.count)
+    return bool(_LISTED_SHARE * pairs >= G.count)
 
 
 def _check_list(G: Pairs, quotas: int) -> None:

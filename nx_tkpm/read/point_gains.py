@@ -39,8 +39,12 @@ def distance_curve(
             f"the points lie {extent:.3g} apart, and the squares of that overflow; rescale them"
         )
     run.check()
-    if rows.shape[1] >= _MANY_DIMENSIONS and metric.endswith("euclidean") and extent > _NEAREST:
-        gains = _by_products(rows, rows, 0, split, Metric[metric], minimise, run)
+    is_wide = (
+        rows.shape[1] >= _MANY_DIMENSIONS and metric.endswith("euclidean") and extent > _NEAREST
+    )
+    probe = _Probe.of(rows, split) if is_wide else None
+    if probe and not (minimise and probe.suits_a_tree()):
+        gains = _by_products(rows, probe, 0, split, Metric[metric], minimise)
     else:
         gains = Gains.of_points(
             rows, split or -1, Metric[metric], minimise, thread_count(), run.check
@@ -101,7 +105,7 @@ def _angles(
     run.check()
     points = rows / (lengths[:, None] * math.sqrt(2))
     error = 2 * _rounding(rows.shape[1], np.float64)  # of scaling, and of the cosine itself
-    gains = _by_products(rows, points, error, split, Metric.cosine, minimise, run)
+    gains = _by_products(rows, _Probe.of(points, split), error, split, Metric.cosine, minimise)
     return _curve(gains, _DIGITS + 1, 2.0, minimise)  # 1 - x has no finer digit, if |x| <= 1
 
 
@@ -114,30 +118,59 @@ def _rounding(dimensions: int, dtype: Any) -> float:
     return (2 * dimensions + 16) * float(np.finfo(dtype).eps)
 
 
-class _Centred(NamedTuple):
+class _Probe(NamedTuple):
+    """Centred points, and the squared distances from a few of them to all their partners."""
+
     points: NDArray[np.float64]  # divided by `scale`, so that no coordinate is above 1
     norms: NDArray[np.float64]  # their squared lengths
     scale: float
+    squares: NDArray[np.float64]
+    sums: NDArray[np.float64]  # of the two norms, for each of the squares
+
+    @classmethod
+    def of(cls, points: NDArray[np.float64], split: int | None) -> "_Probe":
+        points = points - points.mean(axis=0)
+        scale = 2.0 ** math.frexp(max(float(points.max()), -float(points.min()), _NEAREST))[1]
+        points /= scale
+        norms = np.einsum("ij,ij->i", points, points)
+        probed = np.linspace(0, (split or len(points)) - 1, _PROBED_ROWS).astype(int)
+        sums = norms[probed, None] + norms[split or 0 :]
+        return cls(points, norms, scale, sums - 2 * points[probed] @ points[split or 0 :].T, sums)
+
+    def _decisive(self, sign: int) -> NDArray[np.float64]:
+        """For each probed point, the square of a pair that is nearly its best."""
+        rank = min(_PROBED_RANK, self.squares.shape[1] - 1)
+        return sign * np.partition(sign * self.squares, rank, axis=1)[:, rank, None]
+
+    def suits_a_tree(self) -> bool:
+        """Whether the points repeat, or fill so few of their dimensions that a tree rules out most.
+
+        It measures about the points within twice the decisive distance, each in all dimensions.
+        """
+        dimensions, decisive = self.points.shape[1], self._decisive(1)
+        repeated = decisive <= _rounding(dimensions, np.float64) * self.sums.min(axis=1)[:, None]
+        measured = (self.squares <= 4 * decisive).sum(axis=1) * ~repeated[:, 0]
+        return bool(measured.mean() * dimensions < self.squares.shape[1])
+
+    def suits_single_precision(self, minimise: bool) -> bool:
+        """Whether that tells the best pairs from the rest."""
+        error = 2 * _rounding(self.points.shape[1], np.float32) * self.sums
+        doubtful = np.abs(self.squares - self._decisive(1 if minimise else -1)) < error
+        return bool(doubtful.sum() <= _NEAR_TIES * _PROBED_ROWS)
 
 
 def _by_products(
     rows: NDArray[np.float64],
-    points: NDArray[np.float64],
+    centred: _Probe,
     error: float,
     split: int | None,
     metric: Metric,
     minimise: bool,
-    run: Run,
 ) -> Gains:
-    """The unfinished distances of `rows` are the squared ones of `points`, within 2 `error`."""
-    points = points - points.mean(axis=0)
-    scale = 2.0 ** math.frexp(max(float(points.max()), -float(points.min()), _NEAREST))[1]
-    points /= scale
-    centred = _Centred(points, np.einsum("ij,ij->i", points, points), scale)
-    run.check()
-    single = _is_single_enough(centred, split, minimise)
+    """The unfinished distances of `rows` are the squared ones of the probe's, within 2 `error`."""
+    single, scale = centred.suits_single_precision(minimise), centred.scale
     dtype, dimensions = np.float32 if single else np.float64, rows.shape[1]
-    factors = points.astype(dtype, copy=False)
+    factors = centred.points.astype(dtype, copy=False)
     underflow = 4 * dimensions * float(np.finfo(dtype).tiny)
     errors = (_rounding(dimensions, dtype) * centred.norms + underflow) * scale**2
     errors += error + dimensions * float(np.finfo(np.float64).tiny)
@@ -150,16 +183,3 @@ def _by_products(
     return Gains.of_vectors(
         rows, split or -1, metric, minimise, norms, errors, 2 * scale**2, single, multiply
     )
-
-
-def _is_single_enough(centred: _Centred, split: int | None, minimise: bool) -> bool:
-    """Whether single precision tells the best pairs of a few points from the rest."""
-    points, norms, _ = centred
-    probed = np.linspace(0, (split or len(points)) - 1, _PROBED_ROWS).astype(int)
-    others = slice(split or 0, None)
-    sums = norms[probed, None] + norms[others]
-    costs = (sums - 2 * points[probed] @ points[others].T) * (1 if minimise else -1)
-    rank = min(_PROBED_RANK, costs.shape[1] - 1)
-    decisive = np.partition(costs, rank, axis=1)[:, rank, None]
-    doubtful = np.abs(costs - decisive) < 2 * _rounding(points.shape[1], np.float32) * sums
-    return bool(doubtful.sum() <= _NEAR_TIES * _PROBED_ROWS)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import warn
-from ..core.graph import Mask
+from ..core.graph import Mask, first_true
 from ..core.node_rules import Across, Among, Involving, NodeRule
 from .aligned import is_aligned
 from .by_node import group_numbers, member_flags
@@ -108,12 +108,12 @@ def _marked(where: Any, what: str, reading: Reading) -> Mask:
     values = reading.values(_request(where), "quota", "counts as false")
     if isinstance(values, np.ndarray) and values.dtype != object:
         values = np.ma.filled(values, 0)
-        wrong = np.flatnonzero((values != 0) & (values != 1))[:1].tolist()
+        e = first_true((values != 0) & (values != 1))
     else:
         values = [False if x is None else x for x in values]
         plain = set(map(type, values)) <= {bool, np.bool_}
-        wrong = [] if plain else [e for e, x in enumerate(values) if not _is_flag(x)][:1]
-    for e in wrong:
+        e = None if plain else next((e for e, x in enumerate(values) if not _is_flag(x)), None)
+    if e is not None:
         value = values[e].item() if isinstance(values[e], np.generic) else values[e]
         raise (TypeError if isinstance(value, str | bytes) else ValueError)(
             f"{what} has the value {value!r} on edge {source.name_edge(e)}, where True, "

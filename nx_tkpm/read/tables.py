@@ -16,7 +16,8 @@ import nx_tkpm
 from .._kernel import Gains
 from ..core import memory
 from ..core.curve import Curve
-from ..core.graph import Edges, Graph, Nodes, all_pairs
+from ..core.graph import Counts, Edges, Graph, Nodes, all_pairs
+from ..core.pair_model import possible_partners
 from ..core.run import Run
 from ..core.threads import thread_count
 from .by_node import side_values
@@ -28,6 +29,8 @@ from .numbers import is_infinite
 from .point_gains import ANGLE_METRICS, TREE_METRICS, distance_curve
 from .source import Request, Source
 from .weights import MAXIMISE, MINIMISE, NotANumber, refusal
+
+_MANY_PLACES = 50  # for each node; fewer take less time to fill than the pairs take to count
 
 
 class InPlace(NamedTuple):
@@ -152,6 +155,10 @@ class Pairs(ABC):
     def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
         """The edges and their weights."""
 
+    def partners(self, most: Counts, run: Run) -> Counts:
+        """No node has more possible partners. Beside large capacities, that leaves little slack."""
+        return possible_partners(len(self), self.split)
+
     def in_place(self, sense: int, unweighted: bool, run: Run) -> InPlace | None:
         """None if the edges have to be listed. There must be pairs."""
         return None
@@ -205,6 +212,21 @@ class Table(Pairs):
             return graph, listed(self.values)
         shown = ~listed(self.mask)
         return graph.spanning(shown), listed(self.values)[shown]
+
+    def partners(self, most: Counts, run: Run) -> Counts:
+        has_gaps = self.extremes is not None and (self.mask is not None or any(self.extremes[1:]))
+        if not has_gaps or most.sum() <= _MANY_PLACES * len(self):
+            return super().partners(most, run)
+        n, count = len(self), np.zeros(len(self), np.int64)
+        for u in range(self.split or n):
+            run.check()
+            others = np.arange(self.split or u + 1, n, dtype=np.int32)
+            allowed = np.isfinite(
+                np.ma.filled(self.at(np.full_like(others, u), others).astype(float), np.inf)
+            )
+            count[u] += allowed.sum()
+            count[others] += allowed
+        return count
 
     def in_place(self, sense: int, unweighted: bool, run: Run) -> InPlace | None:
         if self.extremes is None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._kernel import Integers
 from ..core.exact_numbers import integers, to_float
-from ..core.graph import Edges, Mask
+from ..core.graph import Edges, Mask, first_true
 from ..core.run import Run
 from .numbers import IRRATIONAL_BITS, Approximate, exact, total
 
@@ -143,8 +143,8 @@ class Scaling:
         allowed: Mask = np.isfinite(values)
         if allowed.all():
             return self._floats(values), None
-        for edge in np.flatnonzero(np.isnan(values) | (values == self.sense * math.inf))[:1]:
-            raise refusal(values[edge], self.sense, f"edge {self.name_edge(int(edge))}")
+        if (edge := first_true(np.isnan(values) | (values == self.sense * math.inf))) is not None:
+            raise refusal(values[edge], self.sense, f"edge {self.name_edge(edge)}")
         values = values[allowed]
         if (np.abs(values) <= 2**53).all() and (values == np.rint(values)).all():
             # Integers were read as floats only for the infinities among them.

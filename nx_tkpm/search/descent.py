@@ -28,7 +28,7 @@ from .relax import Dual, Relaxation
 from .repair import find_first
 from .restate import with_gadgets, without_forced
 from .subproblem import Subproblem
-from .tighten import tightened
+from .tighten import congruent_ranges
 from .tree import Tree
 
 
@@ -118,6 +118,7 @@ class _Levels:
     options: int = 0  # the edges of positive cost that the last level was meant to hold
     gap: int = 0  # of the last level
     examined: float = math.inf  # what remained of the relaxation when shrinking was last considered
+    may_shrink_early: bool = True  # it does not if even the tight edges are too many
 
     def least_gap(self, dual: Dual) -> int:
         """A level at prices that are not yet the best must reach past what the bound may lose."""
@@ -145,7 +146,7 @@ def _descend(dual: Dual, context: Context, tree: Tree) -> None:
     while relaxation := _relax(dual, levels, context):
         # On a list, the first level is too cheap to be worth this pass, and it mostly succeeds.
         if levels.options or not model.is_listed:
-            narrower = tightened(model, relaxation.costs.probe.column.counts, context.run)
+            narrower = congruent_ranges(model, relaxation.costs.probe.column.counts, context.run)
             if narrower is None:
                 return
             if narrower is not model:
@@ -173,12 +174,14 @@ def _relax(dual: Dual, levels: _Levels, context: Context) -> Relaxation | None:
 def _shrinks_already(dual: Dual, levels: _Levels) -> bool:
     """A large model may shrink enough before its prices are the best."""
     remaining = dual.planes.remaining
-    if _is_small(dual.sub.model) or tuning.EXAMINING_PROGRESS * remaining >= levels.examined:
+    if _is_small(dual.sub.model) or not levels.may_shrink_early:
+        return False
+    if tuning.EXAMINING_PROGRESS * remaining >= levels.examined:
         return False
     costs = dual.relaxation().costs
     if _shrinks_well(costs, levels.least_gap(dual)):
         return True
-    levels.examined = remaining if _shrinks_well(costs, 0) else 0
+    levels.examined, levels.may_shrink_early = remaining, _shrinks_well(costs, 0)
     return False
 
 

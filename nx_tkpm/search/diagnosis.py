@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .._kernel import SAMPLED_PAIRS
 from ..core.errors import OutOfRoom, TimeLimitExceeded, a_few, listing, plural
-from ..core.graph import Nodes
+from ..core.graph import Nodes, first_true
 from ..core.model import Model
 from ..core.run import Run
 from . import tuning
@@ -25,15 +26,37 @@ def barrier(model: Model[Any], run: Run) -> tuple[Nodes, Nodes] | None:
     return oracle.barrier() if oracle.best_edges([0]) is None else None
 
 
-def short_nodes(nodes: Sequence[Any], labels: Any, least: Any) -> str:
-    """Why the capacities cannot be met. `labels` are those of the kernel's barrier."""
-    short = [nodes[x] for x in np.flatnonzero((labels < 0) & (least > 0)).tolist()]
-    partners = [nodes[x] for x in np.flatnonzero(labels > 0).tolist()]
-    who = f"{a_few(short)} cannot {'all ' * (len(short) > 1)}" if short else "the nodes cannot all "
-    why = "too few pairs are possible among them, or the places add up to an odd number"
-    if partners:
-        why = f"they compete for too few places at {a_few(partners)}"
-    return f"{who}get as many pairs as `capacity` or `size` requires: {why}"
+def _short_nodes(
+    nodes: Sequence[Any], model: Model[Any], labels: Nodes, parts: Nodes, run: Run
+) -> str:
+    """Why the capacities cannot be met, from the kernel's barrier."""
+    short, partners = (labels < 0) & (model.least > 0), labels > 0
+    if (side := model.sides(run)) is not None and short.any():  # each side may have its own want
+        own = side == side[np.argmax(short)]
+        short, partners = short & own, partners & ~own
+    names, reached = (
+        [nodes[x] for x in np.flatnonzero(these).tolist()] for these in (short, partners)
+    )
+    who = (
+        f"{a_few(names)} cannot{' all' if len(names) > 1 else ''}"
+        if names
+        else "the nodes cannot all"
+    )
+    needed, places = int(model.least[short].sum()), int(model.most[partners].sum())
+    within = parts[labels < 0]
+    is_parity_possible = side is None and (
+        model.most.max() > 1 or len(np.unique(within)) < len(within)
+    )
+    if reached and needed > places and not is_parity_possible:
+        room = f"{plural(places, 'place')}, at {a_few(reached)}"
+        why = f"they need {needed:,}, but can reach only {room}"
+    elif reached:
+        why = f"they compete for too few places at {a_few(reached)}"
+    elif is_parity_possible:
+        why = "too few pairs are possible among them, or the places add up to an odd number"
+    else:
+        why = "too few pairs are possible for them"
+    return f"{who} get as many pairs as `capacity` or `size` requires: {why}"
 
 
 class Diagnosis:
@@ -69,15 +92,20 @@ class Diagnosis:
 
     def _capacities(self) -> str | None:
         model = self.model
-        degrees = model.degrees()
-        if (lacking := degrees < model.least).any():
-            x = int(np.argmax(lacking))
+        # A sample that holds few of a node's pairs holds them all.
+        sampled = model.sample(self.run).degrees()
+        is_exact = model.is_listed | (sampled < SAMPLED_PAIRS)
+        degrees = np.where(is_exact, sampled, model.degrees())
+        if (x := first_true(degrees < model.least)) is not None:
+            count = f"{'' if is_exact[x] else 'at most '}{plural(degrees[x], 'possible partner')}"
+            if not degrees[x]:
+                count = "no allowed partner"
             return (
-                f"{self.nodes[x]!r} has {plural(degrees[x], 'possible partner')}, fewer than the "
-                "pairs that `capacity` or `size` requires of it"
+                f"{self.nodes[x]!r} has {count}, fewer than the pairs that `capacity` or `size` "
+                "requires of it"
             )
         proof = barrier(model, self.run)
-        return None if proof is None else short_nodes(self.nodes, proof[0], model.least)
+        return None if proof is None else _short_nodes(self.nodes, model, *proof, self.run)
 
     @staticmethod
     def _keeping(model: Model[Any], counts: Sequence[int]) -> Model[Any]:

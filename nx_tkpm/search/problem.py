@@ -78,7 +78,11 @@ class _Attempts:
         if best.edges is not None:
             best.bound_by(best.value)
         else:
-            search(model, best, self.run, rescue=rescue_for(model, best, self.run))
+            rescue = rescue_for(model, best, self.run)
+            if rescue and model.weights.min() == model.weights.max():  # any solution is a best one
+                rescue()
+            if not best.settled:
+                search(model, best, self.run, rescue=rescue)
         return best
 
     def _top(self, model: Model[Any], k: int, start: Edges | None) -> Incumbent:

@@ -19,7 +19,7 @@ from . import tuning
 from .costs import Costs
 from .cutting_planes import CuttingPlanes
 from .descent import heaviest
-from .fix import window_room
+from .fix import first_window, window_room
 from .murty import Murty
 from .oracle import ListOracle, oracle_for, price_scale
 from .problem import Problem
@@ -35,7 +35,7 @@ def ranked(problem: Problem, run: Run) -> Iterator[Edges]:
     for model, _ in largest_sizes(whole, run, True) if problem.largest else [Sized(whole)]:
         if (first := heaviest(model, run)) is not None:
             yield lift(first)
-            yield from map(lift, _others(model, np.sort(first), run))
+            yield from map(lift, _Ranking(model, first, run).others())
             return
 
 
@@ -54,57 +54,96 @@ class _Shrinker:
         self._best, self._window = planes.best, self._oracle.window(planes.best)
         self.costs = self._window.costs
 
-    def above(self, cutoff: int) -> Listed:
-        """A subproblem that holds every solution worth more than the cutoff."""
+    def above(self, cutoff: int, most: int, choices: int = 0) -> Listed | None:
+        """A subproblem that holds every solution worth more than the cutoff, or a sample.
+
+        A sample has `choices` pairs for each node. None if it takes a list of over `most` pairs.
+        """
         allowance, sub, (costs, edges) = self.costs.allowance(cutoff), self._root, self._window
         if edges is not None:
-            room = window_room(sub.model.row_count)
-            window = self._oracle.window_within(self._best, allowance, room)
+            window = self._oracle.window_within(self._best, allowance, most, choices)
             if window is None or window.edges is None:
-                raise memory.too_many_ties(room, "Forbid the pairs that do not come into question.")
+                return None
             costs, sub = window.costs, sub.restated(window.costs.model, window.edges.__getitem__)
         fixing, capacities = costs.fixing(allowance), costs.capacities(allowance)
         return reduced(sub, reduction_of(sub.model, fixing, self._run, capacities))
 
 
-def _others(model: Model[Any], first: Edges, run: Run) -> Iterator[Edges]:
-    """The solutions other than `first`, which must be a best one, and sorted."""
-    shrinker, best = _Shrinker(model, run), model.weights.take(first).sum()
-    costs, widest = shrinker.costs, shrinker.costs.gap_for(tuning.RANKING_OPTIONS)
-    done, step = (
-        0,
-        1 + (model.big_m if widest is None else widest),
-    )  # the gap so far, and its growth
-    count, retreats = 1, 0
-    while best - done >= model.least_value:
-        cutoff = max(best - done - step, model.least_value - 1)
-        sub = shrinker.above(cutoff)
-        solutions: Iterable[tuple[int, Edges]] | None = None
-        if retreats <= tuning.RETREATS:
-            most = tuning.FIRST_BATCH + tuning.BATCH_GROWTH * count
-            solutions = _listed(sub.model, costs, cutoff - sub.base, most, run)
-            if solutions is not None:
-                retreats = 0
-            elif step > 1 and retreats < tuning.RETREATS:
-                step, retreats = max(step // 3, 1), retreats + 1
-                continue
-            else:
-                retreats = tuning.RETREATS + 1
-        if solutions is None:
-            solutions = Murty(sub.model, costs.probe.prices, costs.scale, cutoff - sub.base, run)
-        before = count
+class _Ranking:
+    """The solutions of a model, band by band of their values. `first` must be a best one."""
+
+    def __init__(self, model: Model[Any], first: Edges, run: Run) -> None:
+        self._model, self._run, self._shrinker = model, run, _Shrinker(model, run)
+        self._top = model.weights.take(first).sum()  # of the next band; all above are out
+        self._out = {np.sort(first).tobytes()}  # those that are out, of the value `_top`
+        widest = self._shrinker.costs.gap_for(tuning.RANKING_OPTIONS)
+        self._width = 1 + (model.big_m if widest is None else widest)
+        self._count = 1
+        self._retreats = 0  # to a narrower band, since the last one that held a solution
+        self._most_pairs = min(first_window(len(model.most)), window_room(model.row_count))
+
+    def others(self) -> Iterator[Edges]:
+        while self._top >= self._model.least_value:
+            cutoff = max(self._top - self._width, self._model.least_value - 1)
+            sub = self._shrinker.above(cutoff, self._most_pairs)
+            if sub is None and self._width > 1:
+                self._width = max(self._width // tuning.WINDOW_RETREAT, 1)
+            elif sub is None:
+                yield from self._sampled_ties()
+            elif (solutions := self._solutions(sub, cutoff)) is not None:
+                yield from self._band(sub, solutions, cutoff)
+
+    def _solutions(self, sub: Listed, cutoff: int) -> Iterable[tuple[int, Edges]] | None:
+        """Those above the cutoff, best first; None if a narrower band is to be tried."""
+        if self._retreats <= tuning.RETREATS:
+            most = tuning.FIRST_BATCH + tuning.BATCH_GROWTH * self._count
+            listed = _listed(sub.model, self._shrinker.costs, cutoff - sub.base, most, self._run)
+            if listed is not None:
+                return listed
+            self._retreats = self._retreats + 1 if self._width > 1 else tuning.RETREATS + 1
+        if self._retreats <= tuning.RETREATS:
+            self._width = max(self._width // 3, 1)
+            return None
+        return self._by_murty(sub, cutoff)
+
+    def _by_murty(self, sub: Listed, cutoff: int) -> Murty:
+        costs = self._shrinker.costs
+        return Murty(sub.model, costs.probe.prices, costs.scale, cutoff - sub.base, self._run)
+
+    def _new(self, sub: Listed, solutions: Iterable[tuple[int, Edges]]) -> Iterator[Edges]:
         for value, edges in solutions:
-            if value + sub.base <= best - done:
-                lifted = sub.lift(edges)
-                if value + sub.base < best or not np.array_equal(np.sort(lifted), first):
-                    count += 1
-                    yield lifted
-        # Each gap starts from the top again, so the solutions within it should about triple.
-        done += step
-        if count < 2 * before:
-            step *= 2
-        elif count >= 4 * before:
-            step = step // 2 + 1
+            if value + sub.base > self._top:
+                continue
+            lifted = sub.lift(edges)
+            if value + sub.base < self._top or np.sort(lifted).tobytes() not in self._out:
+                self._count += 1
+                yield lifted
+
+    def _band(
+        self, sub: Listed, solutions: Iterable[tuple[int, Edges]], cutoff: int
+    ) -> Iterator[Edges]:
+        before = self._count
+        yield from self._new(sub, solutions)
+        self._top, self._out = cutoff, set()
+        if self._count > before and self._retreats <= tuning.RETREATS:
+            self._retreats = 0
+        # Each band is found from the top again, so the solutions should about triple with each.
+        if self._count < 2 * before:
+            self._width *= 2
+        elif self._count >= 4 * before:
+            self._width = self._width // 2 + 1
+
+    def _sampled_ties(self) -> Iterator[Edges]:
+        """Too many pairs tie. A sample holds solutions of the next value, mostly countless."""
+        room, nodes = window_room(self._model.row_count), len(self._model.most)
+        choices = self._most_pairs // (tuning.WINDOW_GROWTH * nodes) + 1
+        if sub := self._shrinker.above(self._top - 1, room, choices):
+            for edges in self._new(sub, self._by_murty(sub, self._top - 1)):
+                self._out.add(np.sort(edges).tobytes())
+                yield edges
+        if self._most_pairs >= room:
+            raise memory.too_many_ties(room, "Forbid the pairs that do not come into question.")
+        self._most_pairs = min(tuning.WINDOW_GROWTH * self._most_pairs, room)
 
 
 def _listed(

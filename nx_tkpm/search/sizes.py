@@ -24,7 +24,7 @@ def largest_sizes(model: Model[Any], run: Run, for_total: bool) -> Iterator[Size
     objective is the total weight.
     """
     # Where one solve will do anyway, a failed attempt only pays if it keeps a core's duals small.
-    if not (for_total and model.is_plain and model.is_sparse) and (full := saturated(model)):
+    if not (for_total and model.is_plain and model.is_sparse) and (full := saturated(model, run)):
         yield Sized(full)
         if model.row_count:
             model = model.with_range(0, model.low[0], full.low[0] - 1)
@@ -43,12 +43,12 @@ def largest_sizes(model: Model[Any], run: Run, for_total: bool) -> Iterator[Size
         yield Sized(model.with_range(0, len(edges), len(edges)))
 
 
-def saturated(model: Model[Any]) -> Model[Any] | None:
+def saturated(model: Model[Any], run: Run) -> Model[Any] | None:
     """The model with so many places filled that no edge can be added; None if their sum is odd.
 
     With two sides, those are the places of the side that has fewer, in each part of the graph.
     """
-    part, side, most = model.parts(), model.sides(), model.most
+    part, side, most = model.parts(), model.sides(run), model.most
     if side is None:
         places = np.bincount(part, most * (np.bincount(part)[part] > 1)).astype(np.int64)
         if (places % 2).any():

@@ -61,13 +61,13 @@ def tighten(sub: Listed, run: Run) -> Listed | None:
     """The subproblem itself if no range narrows, and None if one turns out empty."""
     if not sub.known:
         return sub
-    model = tightened(sub.model, sub.model.column(sub.known[0]).counts, run)
+    model = congruent_ranges(sub.model, sub.model.column(sub.known[0]).counts, run)
     if model is None:
         return None
     return sub if model is sub.model else replace(sub, model=model)
 
 
-def tightened(model: M, counts: Vector, run: Run) -> M | None:
+def congruent_ranges(model: M, counts: Vector, run: Run) -> M | None:
     """The model with each range cut to the values that the lattice holds; None if one is empty.
 
     `counts` are those of any set of edges that meets the capacities. Marks obey no congruence.

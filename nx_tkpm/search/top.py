@@ -12,13 +12,10 @@ from ..core.graph import Edges
 from ..core.list_model import ListModel
 from ..core.model import Model
 from ..core.run import Run
+from . import tuning
 from .cutting_planes import Probe
 from .descent import Prices, price_spread, search
 from .incumbent import Incumbent
-
-# The 2 k best nodes do not all get their heaviest edges, so the first threshold lets in this many
-# nodes for each mark. A later one lets in a tenth more than the marks so far suggest.
-_NODES_PER_MARK, _OVERSHOOT = 2.5, 1.1
 
 
 def heaviest_bound(sample: ListModel, k: int) -> int:
@@ -35,14 +32,14 @@ def search_top(
     marked = replace(model, weights=model.weights.affine(0)).marking(k, model.weights)
     sample = model.sample(run)
     maxima = sample.node_maxima(sample.weights)
-    nodes = min(len(maxima), int(_NODES_PER_MARK * k) + 1)
+    nodes = min(len(maxima), int(tuning.NODES_PER_MARK * k) + 1)
 
     def guide(probe: Probe, scale: int) -> int | None:
         nonlocal nodes
         marks = probe.column.counts[-1]
         if marks > k:
             return scale * int(model.weights.take(probe.column.edges).largest(k).min())
-        nodes = int(nodes * _OVERSHOOT * (k + 1) / (marks + 1)) + 1
+        nodes = int(nodes * tuning.MARKS_OVERSHOOT * (k + 1) / (marks + 1)) + 1
         return scale * (maxima.largest(nodes).min() - 1) if nodes < len(maxima) else None
 
     start = Prices([*marked.first_prices[:-1], maxima.largest(nodes).min() - 1])
@@ -69,7 +66,8 @@ def break_ties(model: Model[Any], k: int, best: Incumbent, last: Prices, run: Ru
             best.replace_by_equal(edges)
         return value
 
-    ties = Incumbent(worth, big_m * (best.value - 1), big_m * best.value + model.most_value)
+    most_total = model.sample(run).most_value
+    ties = Incumbent(worth, big_m * (best.value - 1), big_m * best.value + most_total)
     ties.offer(best.edges)
     radius = None if last.radius is None else price_spread(model, run)
     start = Prices([big_m * price for price in last.by_count], radius)

@@ -66,6 +66,12 @@ FEW_EXCEPTIONS = 4  # to a parity; more in a graph with blobs are likely a whole
 FEW_PLACES = 3  # with more left unfilled, some parity is nearly always cheap to change
 DENSE_DEGREE = 5  # edges per node; a reduced graph with fewer shows no groups
 
+# The k heaviest edges
+
+# The 2 k best nodes do not all get their heaviest edges, so the first threshold lets in this many
+# nodes for each mark. A later one lets in a tenth more than the marks so far suggest.
+NODES_PER_MARK, MARKS_OVERSHOOT = 2.5, 1.1
+
 # Fair pairing
 
 # Near the best threshold the objective is about a parabola, and the lines err by about twice its
@@ -88,6 +94,7 @@ FIRST_BATCH, BATCH_GROWTH = (
     4,
 )  # solutions within a gap: this many, and so many per one yielded
 RANKING_STEPS = 5000  # for each of those; Murty's method takes over ten times as many
+WINDOW_RETREAT = 256  # of a gap whose pairs are too many to list; that is mostly for ties
 RETREATS = 4  # to a narrower gap, before the solutions count as too many
 
 # Explaining a "no"

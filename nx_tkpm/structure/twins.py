@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _kernel
 from ..core.errors import a_few
-from ..core.graph import Graph, Nodes
+from ..core.graph import Graph, Nodes, first_true
 from ..core.run import Run
 
 
@@ -19,7 +19,7 @@ def twin_labels(graph: Graph, run: Run) -> Nodes:
 def check_twins(labels: Nodes, coarsest: Nodes, nodes: Sequence[Any]) -> None:
     """Every partition into twins refines the coarsest one."""
     _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
-    for x in np.flatnonzero(coarsest != coarsest[first[inverse]])[:1]:
+    if (x := first_true(coarsest != coarsest[first[inverse]])) is not None:
         raise ValueError(
             f"the partition puts {nodes[first[inverse[x]]]!r} and {nodes[x]!r} in one class, but "
             "they are not twins: their neighbours differ"

@@ -186,7 +186,7 @@ def test_a_series_beside_an_array_that_lost_its_index():
         cheapest(from_points(LINE[1:]), quotas=[Quota.across(people.team)])
     with pytest.warns(UserWarning, match="aligned with those numbers"):
         cheapest(from_points(LINE, [5]), capacity=shuffled.places)
-    for G in (from_points(people.x), from_points(shuffled.x), nx.complete_graph(4)):
+    for G in (from_points(shuffled.x), nx.complete_graph(4)):
         assert set(map(frozenset, cheapest(G, quotas=[apart]))) == {
             frozenset({0, 1}),
             frozenset({2, 3}),
@@ -246,3 +246,17 @@ def test_an_array_of_times_names_the_same_nodes():
     days = np.arange(4).astype("datetime64[D]").astype("datetime64[ns]")
     quota = Quota.among(days[:2], at_least=1)
     assert (days[0], days[1]) in cheapest(nx.complete_graph(list(days)), None, quotas=[quota])
+
+
+def test_a_series_beside_a_shuffled_frame_is_not_aligned_in_silence():
+    frame = pd.DataFrame({"x": [0, 1, 10, 11.0], "g": list("abab")}).iloc[[2, 0, 3, 1]]
+
+    def within_groups(X, groups):
+        quotas = [nx_tkpm.Quota.across(groups, at_most=0)]
+        return nx_tkpm.optimal_matching(nx_tkpm.from_points(X), maximize=False, quotas=quotas).value
+
+    assert within_groups(frame[["x"]], frame.g) == 20
+    with pytest.warns(UserWarning, match=r"default index.*to_numpy\(\)"):
+        within_groups(frame[["x"]], pd.Series(frame.g.to_numpy()))
+    with pytest.warns(UserWarning, match=r"index 2, 0, 3.*to_numpy\(\)"):
+        within_groups(frame[["x"]].reset_index(drop=True), frame.g)

@@ -23,7 +23,7 @@ from nx_tkpm.search.minimiser import Minimiser
 from nx_tkpm.search.oracle import ListOracle, price_scale
 from nx_tkpm.search.subproblem import Subproblem
 from nx_tkpm.search.thresholds import Interval, Pivots, Thresholds, rings
-from nx_tkpm.search.tighten import tightened
+from nx_tkpm.search.tighten import congruent_ranges
 
 import models
 
@@ -46,7 +46,7 @@ def test_congruences_keep_every_solution():
         count, shift = rng.randrange(len(model.low)), rng.choice([0, 0, -1, 1])
         model = model.with_range(count, model.low[count] + shift, model.high[count] + shift)
         start = models.counts(model, rng.choice(models.within_capacities(model)))
-        narrower = tightened(model, start, Run())
+        narrower = congruent_ranges(model, start, Run())
         assert models.solutions(model) == ({} if narrower is None else models.solutions(narrower))
         outcomes["none" if narrower is None else "same" if narrower is model else "narrower"] += 1
     assert min(outcomes[x] for x in ("none", "same", "narrower")) > 10
@@ -60,7 +60,7 @@ def test_a_range_is_cut_to_the_multiples_within_it(length):
         for low in range(size + 1):
             for high in range(low, size + 1):
                 model = replace(cycles, low=(size, low), high=(size, high))
-                narrower = tightened(model, (size, start), Run())
+                narrower = congruent_ranges(model, (size, start), Run())
                 reached = [x for x in range(low, high + 1) if x % step == 0]
                 found = narrower and (narrower.low[1], narrower.high[1])
                 assert found == ((reached[0], reached[-1]) if reached else None)
@@ -70,7 +70,7 @@ def test_the_last_of_many_cycles_breaks_a_congruence():
     lengths = [*range(4, 84, 4), 86]
     size = sum(lengths) // 2
     model = replace(models.disjoint_cycles(lengths), low=(size, 43), high=(size, 43))
-    assert tightened(model, (size, 0), Run()) is model
+    assert congruent_ranges(model, (size, 0), Run()) is model
 
 
 @pytest.mark.parametrize("length", [6, 8, 10])

@@ -166,6 +166,7 @@ def test_the_top_k_functions_against_the_list(kind):
                 )
 
 
+@pytest.mark.usefixtures("_windows")
 @pytest.mark.parametrize("kind", ["uniform", "ties", "plane", "vectors"])
 def test_ranking_against_the_list(kind):
     rng = random.Random(kind)
@@ -253,9 +254,59 @@ def test_equal_weights_need_no_list():
     assert (M.value, sum((u + v) % 2 for u, v in M)) == (1500, 1200)
 
 
+def test_ranking_among_countless_ties_lists_a_sample():
+    ranked = nx_tkpm.ranked_matchings(from_points(np.zeros(3000)), maximize=False)
+    found = list(itertools.islice(ranked, 5))
+    assert (len(set(found)), {(len(M), M.value) for M in found}) == (5, {(1500, 0)})
+    assert found[-1].stats["listed"] < 100 * 3000
+
+
+def test_ranking_an_odd_number_of_points_takes_few_bands():
+    points = from_points(np.random.default_rng(0).random((999, 2)))
+    found = list(itertools.islice(nx_tkpm.ranked_matchings(points, maximize=False), 12))
+    assert sorted(found, key=lambda M: M.value) == found
+    assert found[-1].stats["scans"] < 50
+
+
 def test_more_ties_than_the_memory_holds_are_refused(monkeypatch):
     monkeypatch.setattr(memory, "MEMORY_LIMIT", 2**20)
-    found = nx_tkpm.ranked_matchings(from_points(np.zeros(400)), maximize=False)
-    assert next(found).value == 0
-    with pytest.raises(ValueError, match=r"over 4,194 pairs are so near a tie.*1 MiB"):
+    found = nx_tkpm.ranked_matchings(from_points(np.zeros(400)), maximize=False, size=0)
+    assert next(found) == set()
+    with pytest.raises(ValueError, match=r"over 4,\d+ pairs are so near a tie.*1 MiB"):
         next(found)
+
+
+def test_a_node_without_places_does_not_widen_the_integers():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        D = np.where(rng.random(28) < 0.3, 1e300, rng.random(28) * 1e-100)
+        graph, quotas = all_pairs(8, None), [Quota.across(np.arange(8) % 3, at_most=1)]
+        options = {"maximize": True, "top": 2, "capacity": {0: 0}, "quotas": quotas}
+        listed = sparse.coo_array((D, (graph.u, graph.v)), (8, 8))
+        assert outcome(from_pairwise(D), **options) == outcome(listed, **options)
+
+
+def test_unlimited_capacities_beside_few_allowed_pairs(monkeypatch):
+    monkeypatch.setattr(memory, "MEMORY_LIMIT", 2**22)
+    C = np.random.default_rng(0).random((300, 300))
+    M = optimal_matching(
+        from_bipartite(np.where(C < 0.01, C, np.inf)), maximize=False, capacity=999
+    )
+    assert len(M) == (C < 0.01).sum()
+
+
+@pytest.mark.parametrize("kind", ["repeated", "flat"])
+def test_wide_points_that_a_tree_serves_take_no_products(kind, monkeypatch):
+    rng = np.random.default_rng(0)
+    plane = rng.random((3000, 2)) if kind == "flat" else np.eye(4, 2)[np.arange(3000) % 4]
+    X = np.hstack([plane, np.zeros((3000, 28))])
+    monkeypatch.delattr("nx_tkpm.read.point_gains._by_products")
+    assert outcome(from_points(X), maximize=False) == outcome(from_points(plane), maximize=False)
+
+
+def test_ties_of_top_end_where_all_pairs_weigh_the_same():
+    quotas = [Quota.across(np.arange(100) % 3, at_most=5), Quota.among(range(50), at_most=8)]
+    same = from_points(np.tile([1.0, 0], (100, 1)), metric="cosine")
+    M = optimal_matching(same, maximize=True, capacity=2, top=16, quotas=quotas)
+    assert (M.value, M.optimal) == (0, True)
+    assert M.stats["matchings"] < 1000

@@ -268,6 +268,7 @@ struct PairSolver {
 }  // namespace
 
 void bind_sources(nb::module_& m) {
+    m.attr("SAMPLED_PAIRS") = usual_choices;
     nb::enum_<Metric>(m, "Metric")
         .value("euclidean", Metric::euclidean)
         .value("sqeuclidean", Metric::sqeuclidean)

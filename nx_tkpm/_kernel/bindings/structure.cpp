@@ -1,3 +1,4 @@
+#include "base/sides.hpp"
 #include "bindings/python.hpp"
 #include "search/parity.hpp"
 #include "search/usable.hpp"
@@ -98,6 +99,12 @@ struct BoundWalker {
 }  // namespace
 
 void bind_structure(nb::module_& m) {
+    m.def("lighter_side", [](const Nodes& u, const Nodes& v, const Nodes& most, nb::handle check) {
+        const Edges g = edges_of(Index(most.size()), u, v);
+        const std::vector<Index> places(most.data(), most.data() + most.size());
+        const auto side = without_gil(check, [&](Watch& watch) { return lighter_side(g, places, watch); });
+        return to_mask({side.begin(), side.end()});
+    });
     m.def("twin_labels", &find_twins);
     m.def("components", &find_components);
     m.def("parity_exceptions", &find_exceptions);

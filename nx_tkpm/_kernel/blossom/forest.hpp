@@ -27,9 +27,9 @@
 // each is checked when it is due. So a node is scanned only when its edges start to fall faster.
 #pragma once
 
+#include "base/queues.hpp"
 #include "blossom/blossoms.hpp"
 #include "blossom/network.hpp"
-#include "blossom/queues.hpp"
 
 namespace tkpm {
 

@@ -32,9 +32,6 @@ public:
         return x;
     }
 
-    // Before the first solve, a better guess may replace the first.
-    void guess_dual(Index x, const W& y) { b_.set_dual(x, role(x) == Role::optional ? std::max(y, floor_) : y); }
-
     // The edge can be edited only after the next solve.
     Index add_edge(Index u, Index v, const W& twice, bool banned = false) {
         return g_.add_edge(u, v, twice, banned + (role(u) == Role::absent) + (role(v) == Role::absent));

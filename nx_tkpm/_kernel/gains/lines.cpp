@@ -109,7 +109,7 @@ Scan Sample::scanner() const {
             const Index first = std::max(u + 1, split);
             for (Index v = first; v < n; ++v) gains[v - first] = gain(u, v);
             lines.scan({u, first, n - first, gains.data(), gains.data()});
-            watch.tick(n);
+            watch.tick(n - first);
         }
     };
 }

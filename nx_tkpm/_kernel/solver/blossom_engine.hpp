@@ -37,7 +37,6 @@ public:
     }
 
     bool infeasible() const override { return expansion_.infeasible(); }
-    bool prefers_fresh_start() const override { return expansion_.prefers_fresh_start(); }
     Int64 parkings() const override { return expansion_.parkings(); }
 
     std::vector<Index> matched() override {

@@ -55,8 +55,6 @@ public:
     virtual std::vector<Index> matched() = 0;
     virtual Certificate certificate() const = 0;
     virtual InnerCosts inner_costs() const = 0;
-    // After more than a few changes, a new engine would be faster than this one.
-    virtual bool prefers_fresh_start() const = 0;
     virtual Int64 parkings() const = 0;
 };
 
@@ -64,5 +62,10 @@ public:
 template <class W>
 std::unique_ptr<Engine> make_blossom_engine(const Capacities& capacities, const Integers& y, const Scalar& price,
                                             size_t edges);
+
+// Every edge must join one of the `applicants` to another node. The guess `y` may be empty.
+template <class W>
+std::unique_ptr<Engine> make_flow_engine(const Capacities& capacities, const std::vector<bool>& applicants,
+                                         const Integers& y, const Scalar& price);
 
 }  // namespace tkpm

@@ -14,7 +14,6 @@
 #pragma once
 
 #include "blossom/matcher.hpp"
-#include "solver/clearing.hpp"
 
 namespace tkpm {
 
@@ -38,8 +37,6 @@ public:
     Index nodes() const { return n_; }
     bool infeasible() const { return matcher_.infeasible(); }
     bool has_hubs() const { return !hubs_.empty(); }
-    // Its hubs are so large that, after more than a few changes, guessing the duals anew is faster.
-    bool prefers_fresh_start() const { return prefers_fresh_start_; }
     const W& floor() const { return matcher_.floor(); }
     Int64 parkings() const { return matcher_.parkings(); }
     void set_floor(const W& floor) { matcher_.set_floor(floor); }
@@ -86,7 +83,6 @@ public:
 
     // `covered` promises that the duals are feasible on the edges added since the last solve.
     void solve(Watch& watch, bool covered = false) {
-        if (has_hubs() && !solved_) guess_duals(watch);
         for (; linked_ports_ < Index(ports_.size()); ++linked_ports_) {
             link_first(ports_[linked_ports_]);
             watch.tick(first_links);
@@ -166,7 +162,6 @@ public:
 private:
     // Four random links let nearly every set of ports reach distinct copies.
     static constexpr Index first_links = 4;
-    static constexpr Index many_copies = 50;  // a search through them all costs more than a share of a sweep
 
     // A node with more than one copy.
     struct Hub {
@@ -213,41 +208,6 @@ private:
         Hub& hub = hubs_[hub_of_[x]];
         ports_.push_back({node, hub_of_[x], e, hub.ports++, weighted});
         if (hub.can_grow() && Index(hub.copies.size()) < hub.ports) add_copy(hub, solved_ ? floor() : matcher_.dual(x));
-    }
-
-    // Where all pairs are of an applicant and a hub, the duals can be guessed from the demand. The ports
-    // are then ranked by their slack, so that those likely to be used reach distinct copies.
-    void guess_duals(Watch& watch) {
-        const auto is_large = [](const Hub& hub) { return hub.present() > first_links; };
-        const auto has_gadget = [](const Edge& edge) { return edge.second != none; };
-        if (std::none_of(hubs_.begin(), hubs_.end(), is_large) || std::any_of(edges_.begin(), edges_.end(), has_gadget))
-            return;
-        prefers_fresh_start_ =
-            std::any_of(hubs_.begin(), hubs_.end(), [](const Hub& hub) { return hub.present() > many_copies; });
-        Market<W> market;
-        for (Index x = 0; x < n_; ++x)
-            market.outside.push_back(matcher_.role(x) == Role::optional ? floor() : -infinity<W>);
-        for (const Hub& hub : hubs_) {
-            market.capacities.least.push_back(hub.least), market.capacities.most.push_back(hub.most);
-            market.y.push_back(W());
-        }
-        for (const Port& port : ports_)
-            if (!edges_[port.edge].banned && matcher_.role(port.node) != Role::absent)
-                market.applications.push_back({port.node, port.hub, edges_[port.edge].twice});
-        market.clear(floor(), watch);
-
-        std::vector<W> y = market.outside;
-        for (const auto& a : market.applications) y[a.applicant] = std::max(y[a.applicant], a.twice - market.y[a.hub]);
-        for (const auto& a : market.applications) matcher_.guess_dual(a.applicant, y[a.applicant]);
-        for (size_t h = 0; h < hubs_.size(); ++h)
-            for (Index copy : hubs_[h].copies) matcher_.guess_dual(copy, market.y[h]);
-        std::vector<std::pair<W, Index>> order;
-        for (Index i = 0; i < Index(ports_.size()); ++i)
-            order.emplace_back(matcher_.dual(ports_[i].node) + market.y[ports_[i].hub] - edges_[ports_[i].edge].twice,
-                               i);
-        std::sort(order.begin(), order.end());
-        std::vector<Index> ranks(hubs_.size());
-        for (const auto& [slack, i] : order) ports_[i].rank = ranks[ports_[i].hub]++;
     }
 
     // The ports take the copies in turn, so that each copy gets a link; the others are random.
@@ -328,7 +288,7 @@ private:
 
     const Index n_;
     Matcher<W> matcher_;
-    bool solved_ = false, prefers_fresh_start_ = false;
+    bool solved_ = false;
     std::vector<Index> edge_at_;  // scratch space
 
     // The rest is empty if there are no hubs.

@@ -8,8 +8,6 @@ namespace {
 
 // Changes of the weights leave useless edges in the core. At this growth it is chosen anew.
 constexpr Int64 stale_growth = 3;
-// Adding fewer edges than this to a core is a small change, whatever its hubs.
-constexpr Index few_edges = 50;
 // A scale is made this many bits finer than it needs to be, room permitting, so that few later edges
 // or prices call for a new one.
 constexpr int spare_bits = 24;
@@ -43,7 +41,6 @@ void Solver::run(bool reweighed, Watch& watch) {
     try {
         const bool seeding = source_.core().m > stale_size_;
         if (seeding) seed(watch);
-        if (engine_ && reweighed && engine_->prefers_fresh_start() && forced_.empty()) drop_engine({});
         const Index lasting = source_.core().m, n = source_.core().n;
         double crowded = crowded_degree;
         for (Index round = 0;; ++round) {
@@ -56,8 +53,6 @@ void Solver::run(bool reweighed, Watch& watch) {
             if (unsettled && handed_over_ - lasting > crowded * std::max<double>(n, 2.0 * engine_->matched().size())) {
                 prune(lasting);
                 crowded *= crowded_growth;
-            } else if (added > few_edges && engine_->prefers_fresh_start()) {
-                drop_engine({});
             }
         }
         if (seeding) stale_size_ = stale_growth * source_.core().m + n;
@@ -70,8 +65,12 @@ void Solver::run(bool reweighed, Watch& watch) {
 }
 
 void Solver::seed(Watch& watch) {
+    // With one place at each node, the blossom algorithm is the faster on two sides too.
+    if (applicants_.empty() && capacities_.has_hubs()) applicants_ = source_.lighter_side(watch);
     drop_engine(potentials());
     guess_ = source_.seed(guess_, price_, watch);
+    // Duals that share out the heaviest edges would only mislead a flow.
+    if (!applicants_.empty() && guess_.covered) guess_ = {};
 }
 
 void Solver::drop_engine(Guess guess) {
@@ -121,13 +120,15 @@ void Solver::make_engine(const Extent& extent, int least_width, Watch& watch) {
         const int most_bits = scale_.width - headroom;
         guess_.covered &= scaled.bits() <= most_bits;
         y = clamped(scaled, most_bits);
-    } else {
+    } else if (applicants_.empty()) {
         y = node_maxima(core, weights);
         guess_.covered = true;
     }
+    const Scalar price = shifted(price_, -scale_.coarseness);
     engine_ = with_width(scale_.width - 1, [&](auto tag) {
-        return make_blossom_engine<typename decltype(tag)::Type>(capacities_, y, shifted(price_, -scale_.coarseness),
-                                                                 size_t(core.m));
+        using W = typename decltype(tag)::Type;
+        return applicants_.empty() ? make_blossom_engine<W>(capacities_, y, price, size_t(core.m))
+                                   : make_flow_engine<W>(capacities_, applicants_, y, price);
     });
     for (Index x = 0; x < Index(forced_.size()); ++x) pass_capacity(x);
     engine_->add(core, 0, weights, source_.banned(), watch);

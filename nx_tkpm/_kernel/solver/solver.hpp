@@ -1,6 +1,6 @@
 // The entry to the matching kernel: the one loop of solving a core and pricing the rest of a source.
 //
-// It picks the scale and the width of the integers, and keeps the engine between solves, so that each
+// It picks the engine, and the scale and the width of the integers, and keeps the engine between solves, so that each
 // starts from the matching and the duals of the one before.
 #pragma once
 
@@ -46,6 +46,7 @@ private:
     const Capacities& capacities_;
     std::vector<Index> forced_;  // by node: its forced edges; empty until an edge is fixed
     Scalar price_;
+    std::vector<bool> applicants_;  // by node, if the problem is solved as a flow
 
     std::unique_ptr<Engine> engine_;
     Scale scale_;

@@ -33,6 +33,8 @@ public:
     virtual Edges core() const = 0;
     virtual bool is_whole() const { return false; }  // the core holds every edge
     virtual IsBanned banned() const { return {}; }
+    // Of all its edges; see sides.hpp.
+    virtual std::vector<bool> lighter_side(Watch& watch) const = 0;
 
     // Of the weights that an engine and `extend` have to hold.
     virtual Extent extent() const = 0;

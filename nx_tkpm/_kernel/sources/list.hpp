@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "base/shortlists.hpp"
+#include "base/sides.hpp"
 #include "solver/source.hpp"
 
 namespace tkpm {
@@ -31,6 +32,9 @@ public:
     Edges core() const override;
     bool is_whole() const override { return whole_; }
     IsBanned banned() const override;
+    std::vector<bool> lighter_side(Watch& watch) const override {
+        return tkpm::lighter_side(g_, capacities_.most, watch);
+    }
     Extent extent() const override { return {0, weights_.bits()}; }
     Integers weights(Index first, const Scale& scale) override;
     Guess seed(const Guess& hint, const Scalar& price, Watch& watch) override;

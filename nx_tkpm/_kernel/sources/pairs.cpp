@@ -4,6 +4,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "base/sides.hpp"
 #include "blossom/blossoms.hpp"
 #include "gains/lines.hpp"
 
@@ -12,7 +13,11 @@ namespace {
 
 // A guess at the duals comes from every fourth node, where that leaves enough of them, and where
 // extending it to the others, pair by pair, takes a few seconds at most.
-constexpr Index sample_stride = 4, least_sampled = 120, most_sampled = 40'000;
+constexpr Index sample_stride = 4, least_sampled = 120;
+constexpr double most_sampled = 8e8;  // pairs
+// Of each node after a guess: all of them if that was for large hosts, and else more if there are hubs.
+constexpr Index hosted_choices = 3, spare_choices = 10;
+constexpr Index large_places = 16;  // a share of fewer would be too coarse
 // A random pair whose gain has this many bits more than any of the core is a penalty.
 constexpr int penalty_bits = 24;
 
@@ -29,6 +34,13 @@ PairSource::PairSource(const Gains& gains, const Capacities& capacities, std::ve
 // Of their weights.
 int PairSource::bits_of(const PairList& pairs) const {
     return tariff_.bits(std::max(pairs.span.top + gains_.shift, 0));
+}
+
+std::vector<bool> PairSource::lighter_side(Watch& watch) const {
+    if (gains_.split == none) return {};
+    PairList tree;  // it spans both sides
+    for (Index x = 1; x < gains_.n; ++x) tree.add(x, x < gains_.split ? gains_.split : 0, 0);
+    return tkpm::lighter_side(tree.edges(gains_.n), capacities_.most, watch);
 }
 
 Extent PairSource::extent() const {
@@ -99,22 +111,24 @@ Guess PairSource::seed(const Guess& hint, const Scalar& price, Watch& watch) {
         subtract(tariff_.own, 1);
         screen.base = screen.y;
     }
-    Choices choices = choose(screen, gains_.first_choices, {}, watch);
-    const bool crowded = choices.crowded([](Index, Index other) { return other; });
+    const bool may_guess = !hinted.size() && tariff_.slope_bits(), has_large_hosts = large_hosts() != none;
     std::vector<double> y;
-    if (crowded && !hinted.size() && tariff_.slope_bits()) y = guess_from_sample(screening, price, watch);
+    std::optional<Choices> choices;
+    if (!may_guess || !has_large_hosts) choices = choose(screen, gains_.first_choices, {}, watch);
+    if (may_guess && (has_large_hosts || choices->crowded([](Index, Index other) { return other; })))
+        y = guess_from_sample(screening, price, watch);
     if (!y.empty()) {
         screen.y = screen.base = y;
-        choices = choose(screen, gains_.first_choices, {}, watch);
+        // A guess for large hosts is close. One for small hubs is rough, and a thin core would mislead.
+        if (has_large_hosts)
+            choices = choose(screen, hosted_choices, {}, watch);
+        else
+            choices = choose(screen, gains_.first_choices + (capacities_.has_hubs() ? spare_choices : 0), {}, watch);
     }
-    add(screen, choices, watch);
-    // Unless the less popular hubs get applicants too, the core has no solution, which is slow to prove.
-    if (crowded && capacities_.has_hubs()) {
-        sprinkle(screen);
-        sprinkle(screen);
-    } else if (!y.empty() || !gains_.is_cheap) {  // where scans are dear, so is a core that falls apart
-        sprinkle(screen);
-    }
+    if (!choices) choices = choose(screen, gains_.first_choices, {}, watch);
+    add(screen, *choices, watch);
+    // Where scans are dear, so is a core that falls apart. Each large host has edges enough.
+    if ((!y.empty() && !has_large_hosts) || !gains_.is_cheap) sprinkle(screen);
     if (gains_.is_ordered) add_backbone(screen);
     if (y.empty()) return hint;
 
@@ -129,22 +143,40 @@ Guess PairSource::seed(const Guess& hint, const Scalar& price, Watch& watch) {
     });
 }
 
-// As floats of the screen; empty if there is no guess.
+// A side, 0 or 1, whose nodes are few and have many places each; or none.
+Index PairSource::large_hosts() const {
+    if (gains_.split == none) return none;
+    const Index side = 2 * gains_.split > gains_.n, count = side ? gains_.n - gains_.split : gains_.split;
+    const auto first = capacities_.most.begin() + (side ? gains_.split : 0);
+    const Int64 places = std::accumulate(first, first + count, Int64(0));
+    return std::min<Int64>(places, gains_.n - count) >= Int64(large_places) * count ? side : none;
+}
+
+// As floats of the screen; empty if there is no guess. Large hosts are all in the sample, each with a
+// share of its places.
 std::vector<double> PairSource::guess_from_sample(const Screening& screening, const Scalar& price, Watch& watch) {
-    const Index n = gains_.n, split = gains_.split;
-    const Index balanced = split == none ? n : 2 * std::min(split, n - split);
-    if (balanced < least_sampled || n > most_sampled || !gains_.is_cheap || tariff_.own.bits()) return {};
+    const Index n = gains_.n, split = gains_.split, hosts = large_hosts();
+    const Index balanced = split == none || hosts != none ? n : 2 * std::min(split, n - split);
+    const double pairs = split == none ? 0.5 * n * n : 1.0 * split * (n - split);
+    if (balanced < least_sampled || pairs > most_sampled || !gains_.is_cheap || tariff_.own.bits()) return {};
     std::vector<Index> nodes;
-    for (auto [first, stop] : {std::pair(0, std::max(split, 0)), std::pair(std::max(split, 0), n)})
-        for (Index x = first; x + sample_stride <= stop; x += sample_stride)
-            nodes.push_back(x + dice_.below(sample_stride));
+    for (const Index side : {0, 1}) {
+        const Index stride = side == hosts ? 1 : sample_stride, middle = std::max(split, 0);
+        for (Index x = side ? middle : 0; x + stride <= (side ? n : middle); x += stride)
+            nodes.push_back(x + dice_.below(stride));
+    }
     if (split == none && nodes.size() % 2) nodes.pop_back();
     const auto sampled = [&](const std::vector<Index>& by_node) {
         std::vector<Index> values;
         for (Index x : nodes) values.push_back(by_node[x]);
         return values;
     };
-    const Capacities capacities{sampled(capacities_.least), sampled(capacities_.most)};
+    Capacities capacities{sampled(capacities_.least), sampled(capacities_.most)};
+    for (size_t i = 0; i < nodes.size(); ++i) {
+        if (hosts != Index(nodes[i] >= split)) continue;
+        capacities.least[i] /= sample_stride;
+        capacities.most[i] = Index((Int64(capacities.most[i]) + sample_stride - 1) / sample_stride);
+    }
     std::vector<Grouping> groupings;
     for (const Grouping& grouping : groupings_)
         groupings.push_back({grouping.rule, sampled(grouping.label), grouping.labels});
@@ -173,10 +205,11 @@ std::vector<double> PairSource::guess_from_sample(const Screening& screening, co
             for (Index v = first; v < n; ++v) consider(v);
         else
             std::for_each(std::lower_bound(nodes.begin(), nodes.end(), first), nodes.end(), consider);
-        watch.tick(n);
+        watch.tick(n - first);
     }
     const double floor = to_double(price, screening.shift + 1);
     for (Index x = 0; x < n; ++x) {
+        if (capacities_.most[x] > 1 && in_sample[x] < HUGE_VAL) y[x] = in_sample[x];
         if (!capacities_.least[x]) y[x] = std::max(y[x], floor);
         if (!std::isfinite(y[x])) y[x] = 0;
     }
@@ -228,6 +261,11 @@ std::optional<PairList> PairSource::within(Certificate duals, const Scalar& allo
     const Scalar discount = with_width(allowance.bits() + 2, [&](auto tag) {
         using W = typename decltype(tag)::Type;
         return Scalar::of((allowance.as<W>() >> 1) + W(1));
+    });
+    // A node without places has a dual out of all reach, and no pair.
+    duals.y = duals.y.visit([&](auto& y) {
+        using W = Element<decltype(y)>;
+        return tabulate<W>(y.size(), [&](size_t x) { return capacities_.most[x] ? y[x] : W(); });
     });
     const int bits = std::max({bits_of(core_), discount.bits(), duals.y.bits(), duals.enclosing.bits()});
     Screening screening(gains_, groupings_, tariff_, bits);

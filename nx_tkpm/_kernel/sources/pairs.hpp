@@ -48,6 +48,7 @@ public:
     Int64 scans = 0;
 
     Edges core() const override { return core_.edges(gains_.n); }
+    std::vector<bool> lighter_side(Watch& watch) const override;
     Extent extent() const override;
     Integers weights(Index first, const Scale& scale) override { return weights_of(core_, first, scale.coarseness); }
     Guess seed(const Guess& hint, const Scalar& price, Watch& watch) override;
@@ -57,6 +58,7 @@ public:
 private:
     int bits_of(const PairList& pairs) const;
     Index quiet_side() const;
+    Index large_hosts() const;
     Choices choose(Screen& screen, Index choices, const std::vector<Index>& degree, Watch& watch);
     std::vector<double> guess_from_sample(const Screening& screening, const Scalar& price, Watch& watch);
     void add(const Screen& screen, Index u, Index v, double largest = HUGE_VAL);

@@ -1,4 +1,4 @@
-// The two queues of the blossom algorithm.
+// The two queues of the searches for augmenting paths.
 #pragma once
 
 #include <vector>
