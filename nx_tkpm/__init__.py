@@ -44,6 +44,7 @@ _OTHERS = {
         "TimeLimitExceeded",
     ),
     "api.tables": ("from_pairwise", "from_bipartite", "from_points"),
+    "api.assignment": ("linear_sum_assignment",),
     "read.rules": ("Quota",),
     "drawing": ("draw_matching", "draw_blowup"),
     "extend": ("extend_networkx",),
@@ -64,6 +65,7 @@ if _TYPE_CHECKING:
     from . import sage as sage
     from . import sparse as sparse
     from . import symbolic as symbolic
+    from .api.assignment import *  # noqa: F403
     from .api.exact import *  # noqa: F403
     from .api.optimal import *  # noqa: F403
     from .api.quota import *  # noqa: F403

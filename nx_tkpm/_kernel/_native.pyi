@@ -356,3 +356,11 @@ def narrow(
     order: _Nodes, u: _Nodes, v: _Nodes, enough: int, budget: int, check: _Check, /
 ) -> _Nodes:
     """An ordering whose bandwidth is no larger."""
+
+def assign(
+    costs: NDArray[Any], maximize: bool, check: _Check, /
+) -> tuple[NDArray[np.intp], NDArray[np.intp]] | None:
+    """The rows and columns of an optimal assignment, with the errors of `linear_sum_assignment`.
+
+    None unless `costs` is a table or a stack of tables of float64 or int64. Any strides will do.
+    """

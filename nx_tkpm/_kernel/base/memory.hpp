@@ -1,4 +1,4 @@
-// A vector for large arrays that are read at random.
+// Storage for large arrays.
 #pragma once
 
 #include <cstdint>
@@ -37,5 +37,24 @@ struct HugePages : std::allocator<T> {
 
 template <class T>
 using LargeVector = std::vector<T, HugePages<T>>;
+
+// Numbers that start at a cache line, so that no vector of them straddles two. They are not initialised.
+template <class T>
+class AlignedArray {
+public:
+    explicit AlignedArray(std::size_t count)
+        : count_(count + line / sizeof(T)), start_(HugePages<T>().allocate(count_)) {}
+    AlignedArray(const AlignedArray&) = delete;
+    AlignedArray& operator=(const AlignedArray&) = delete;
+    ~AlignedArray() { HugePages<T>().deallocate(start_, count_); }
+
+    T* data() const { return start_ + (line - reinterpret_cast<std::uintptr_t>(start_) % line) / sizeof(T); }
+
+private:
+    static constexpr std::size_t line = 64;
+
+    std::size_t count_;
+    T* start_;
+};
 
 }  // namespace tkpm

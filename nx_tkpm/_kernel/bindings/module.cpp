@@ -10,4 +10,5 @@ NB_MODULE(_native, m) {
     tkpm::bind_sources(m);
     tkpm::bind_search(m);
     tkpm::bind_structure(m);
+    tkpm::bind_assignment(m);
 }

@@ -114,6 +114,7 @@ void bind_matrices(nb::module_& m);
 void bind_sources(nb::module_& m);
 void bind_search(nb::module_& m);
 void bind_structure(nb::module_& m);
+void bind_assignment(nb::module_& m);
 
 }  // namespace tkpm
 

@@ -1,0 +1,65 @@
+// The caller's costs, read in place and cut into digits.
+//
+// At a scale s, a cost is leading * 2**s + rest, where `leading` is an integer and |rest| < 2**s.
+#pragma once
+
+#include <cstring>
+
+#include "assignment/dense_solver.hpp"
+#include "integers/widths.hpp"
+
+namespace tkpm::assignment {
+
+// Half the width of the costs: a scan covers twice as many, and the table takes half the cache.
+using CoarseSolver = DenseSolver<std::int32_t>;
+
+// A table of float64 or int64.
+struct Costs {
+    const char* data;
+    Index rows, columns;
+    Int64 row_stride, column_stride;  // in bytes
+    bool is_float;
+    bool negate;  // an integer x becomes ~x, which is -x - 1 and cannot overflow
+
+    Costs transposed() const { return {data, columns, rows, column_stride, row_stride, is_float, negate}; }
+
+    // The bits of an entry.
+    Int64 at(Index i, Index j) const {
+        Int64 bits;
+        std::memcpy(&bits, data + i * row_stride + j * column_stride, sizeof bits);
+        return bits;
+    }
+
+    // Of a finite entry, exactly. The rest of an integer is not negative, and needs a scale of at most
+    // 53; that of a float has the float's sign.
+    double rest(Index i, Index j, int scale) const {
+        const Int64 bits = at(i, j);
+        if (!is_float) return scale <= 0 ? 0 : double((negate ? ~bits : bits) & (power_of_two<Int64>(scale) - 1));
+        const int last_place = std::max(int(bits >> 52 & 0x7FF), 1) - 1075;
+        const int dropped = std::max(scale - last_place, 0);
+        const Int64 leading = dropped > 52 ? 0 : bits & -power_of_two<Int64>(dropped);
+        const double difference = as_double(bits) - as_double(leading);
+        return negate ? -difference : difference;
+    }
+
+    static double as_double(Int64 bits) {
+        double x;
+        std::memcpy(&x, &bits, sizeof x);
+        return x;
+    }
+};
+
+// What `write_leading_digits` found.
+struct Rounding {
+    int scale = 0;
+    bool is_exact = true;        // every rest is zero
+    bool is_valid = true;        // no cost is NaN or -infinity; otherwise the table is not written
+    bool has_forbidden = false;  // some cost is +infinity
+};
+
+// Fills the solver's table at the finest scale that fits. A forbidden cell gets `dearest`, and then all
+// others stay below 2**-spare_bits of that. `buffer` is scratch space.
+Rounding write_leading_digits(const Costs& costs, int spare_bits, CoarseSolver& solver, std::vector<Int64>& buffer,
+                              Watch& watch);
+
+}  // namespace tkpm::assignment

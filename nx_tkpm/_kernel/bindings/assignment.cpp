@@ -1,0 +1,92 @@
+// A small table is solved in a microsecond, and nanobind's arrays take longer than that to convert.
+// So arrays come and go by the buffer protocol here.
+#include "assignment/assigner.hpp"
+#include "bindings/python.hpp"
+
+namespace tkpm {
+namespace {
+
+using assignment::Outcome;
+
+// The memory of an array, if the object has any.
+class Buffer {
+public:
+    Buffer(nb::handle array, int flags) : is_open(PyObject_GetBuffer(array.ptr(), &view, flags) == 0) {
+        if (!is_open) PyErr_Clear();
+    }
+    Buffer(const Buffer&) = delete;
+    Buffer& operator=(const Buffer&) = delete;
+    ~Buffer() {
+        if (is_open) PyBuffer_Release(&view);
+    }
+
+    // Whether the items have 8 bytes in the machine's order, and one of these codes of the module `struct`.
+    bool holds(const char* codes) const {
+        const char* format = view.format + (view.format[0] == '=');  // marks an array that is not aligned
+        return view.itemsize == 8 && format[0] && !format[1] && std::strchr(codes, format[0]);
+    }
+
+    Py_buffer view;
+    const bool is_open;
+};
+
+// A new array of intp.
+struct Positions {
+    Positions(nb::handle empty, nb::handle shape, nb::handle intp)
+        : array(empty(shape, intp)), buffer(array, PyBUF_WRITABLE) {
+        if (!buffer.is_open) throw std::bad_alloc();
+    }
+
+    std::ptrdiff_t* data() const { return static_cast<std::ptrdiff_t*>(buffer.view.buf); }
+
+    nb::object array;
+    Buffer buffer;
+};
+
+[[noreturn]] void refuse(Outcome outcome, bool is_stack, Py_ssize_t table) {
+    std::string message =
+        outcome == Outcome::invalid ? "matrix contains invalid numeric entries" : "cost matrix is infeasible";
+    if (is_stack) message += " (table " + std::to_string(table) + " of the stack)";
+    throw nb::value_error(message.c_str());
+}
+
+nb::object assign(nb::handle array, bool maximize, nb::handle check, nb::handle empty, nb::handle intp) {
+    const Buffer input(array, PyBUF_RECORDS_RO);
+    const Py_buffer& view = input.view;
+    if (!input.is_open || (view.ndim != 2 && view.ndim != 3) || !input.holds("dlq")) return nb::none();
+    const bool is_stack = view.ndim == 3, is_float = input.holds("d");
+    const Py_ssize_t *shape = view.shape + is_stack, *strides = view.strides + is_stack;
+    const Py_ssize_t tables = is_stack ? view.shape[0] : 1, pairs = std::min(shape[0], shape[1]);
+    const bool has_cells = tables && pairs;
+    require(!has_cells || std::max(shape[0], shape[1]) <= assignment::held<Index> - assignment::lanes,
+            "a table must have fewer than a billion rows and columns");
+
+    const nb::object result_shape = is_stack ? nb::object(nb::make_tuple(tables, pairs)) : nb::int_(pairs);
+    const Positions rows(empty, result_shape, intp), columns(empty, result_shape, intp);
+    if (has_cells) {
+        without_gil(check, [&](Watch& watch) {
+            assignment::Costs costs{nullptr,    Index(shape[0]), Index(shape[1]), strides[0],
+                                    strides[1], is_float,        maximize};
+            assignment::Assigner assigner(costs.rows, costs.columns);
+            for (Py_ssize_t table = 0; table < tables; ++table) {
+                costs.data = static_cast<const char*>(view.buf) + table * view.strides[0];
+                const Outcome outcome =
+                    assigner.solve(costs, rows.data() + table * pairs, columns.data() + table * pairs, watch);
+                if (outcome != Outcome::solved) refuse(outcome, is_stack, table);
+            }
+        });
+    }
+    return nb::make_tuple(rows.array, columns.array);
+}
+
+}  // namespace
+
+void bind_assignment(nb::module_& m) {
+    const nb::module_ numpy = nb::module_::import_("numpy");
+    const nb::object empty = numpy.attr("empty"), intp = numpy.attr("dtype")("intp");
+    m.def("assign", [empty, intp](nb::handle array, bool maximize, nb::handle check) {
+        return assign(array, maximize, check, empty, intp);
+    });
+}
+
+}  // namespace tkpm
