@@ -34,7 +34,12 @@ struct Part {
 class Refinement {
 public:
     Refinement(const Costs& costs, Doubts& doubts, Watch& watch)
-        : costs_(costs), doubts_(doubts), watch_(watch), place_(costs.columns) {}
+        : costs_(costs),
+          doubts_(doubts),
+          watch_(watch),
+          place_(costs.columns),
+          in_table_(costs.columns),
+          rests_(costs.columns) {}
 
     // The doubts must be those of `coarse`.
     void run(const CoarseSolver& coarse, int scale, std::ptrdiff_t* column_of) {
@@ -68,6 +73,14 @@ private:
         }
     }
 
+    // The close columns of a row, in ascending order. Their rests go to `rests_`.
+    Span<Index> read_rests(const Part& parent, Index i, Index own) {
+        const Span<Index> close = doubts_.close_to(own);
+        for (Index k = 0; k < close.size(); ++k) in_table_[k] = parent.columns[close[k]];
+        costs_.rests(parent.rows[i], in_table_.data(), close.size(), parent.scale, rests_.data());
+        return close;
+    }
+
     // The greatest magnitude among the rests of the close cells. It is zero if they cannot matter,
     // because each row already has its least.
     template <class W>
@@ -75,13 +88,15 @@ private:
         double largest = 0;
         bool can_improve = false;
         for (const Index i : rows) {
-            const auto rest = [&](Index j) { return costs_.rest(parent.rows[i], parent.columns[j], parent.scale); };
-            const double own = rest(solved.column_of(i));
-            doubts_.for_close(solved.column_of(i), [&](Index j) {
-                const double other = rest(j);
-                largest = std::max(largest, std::abs(other));
-                can_improve |= other < own;
-            });
+            const Index own = solved.column_of(i);
+            const Span<Index> close = read_rests(parent, i, own);
+            double least = HUGE_VAL, greatest = -HUGE_VAL;
+            for (Index k = 0; k < close.size(); ++k) {
+                least = std::min(least, rests_[k]);
+                greatest = std::max(greatest, rests_[k]);
+            }
+            largest = std::max({largest, -least, greatest});
+            can_improve |= least < rests_[std::lower_bound(close.begin(), close.end(), own) - close.begin()];
             watch_.tick(solved.columns);
         }
         return can_improve ? largest : 0;
@@ -117,12 +132,13 @@ private:
             part.rows.push_back(parent.rows[i]);
             std::fill_n(digits, columns.size(), FineSolver::dearest);
             const W *own = solved.costs(i), level = solved.level(i);
-            doubts_.for_close(solved.column_of(i), [&](Index j) {
+            const Span<Index> close = read_rests(parent, i, solved.column_of(i));
+            for (Index k = 0; k < close.size(); ++k) {
+                const Index j = close[k];
                 const Int64 reduced = own[j] + prices[j] - level;
-                if (reduced >= margin) return;
-                const double rest = costs_.rest(parent.rows[i], parent.columns[j], parent.scale);
-                digits[place_[j]] = (reduced - earned(j)) * weight + Int64(rest * half * other_half);
-            });
+                if (reduced < margin)
+                    digits[place_[j]] = (reduced - earned(j)) * weight + Int64(rests_[k] * half * other_half);
+            }
             watch_.tick(solved.columns);
         }
         return part;
@@ -131,8 +147,10 @@ private:
     const Costs& costs_;
     Doubts& doubts_;
     Watch& watch_;
-    std::vector<Index> place_;  // by column of the parent, its number in the part
-    std::vector<Part> parts_;   // still to be solved
+    std::vector<Index> place_;     // by column of the parent, its number in the part
+    std::vector<Index> in_table_;  // by close cell of one row, the caller's column
+    std::vector<double> rests_;    // and the rest
+    std::vector<Part> parts_;      // still to be solved
 };
 
 }  // namespace

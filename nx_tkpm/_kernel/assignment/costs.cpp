@@ -103,6 +103,19 @@ bool cut(const Band& band, const Costs& costs, const Rounding& rounding) {
     return rounding.has_forbidden ? cut_floats<true>(band, factor, unit) : cut_floats<false>(band, factor, unit);
 }
 
+TKPM_VECTORISED void float_rests(const Costs costs, Index i, const Index* columns, Index count, Int64 scale,
+                                 double* __restrict rests) {
+    for (Index k = 0; k < count; ++k) rests[k] = Costs::as_double(costs.at(i, columns[k]));
+    const double sign = costs.negate ? -1 : 1;
+    for (Index k = 0; k < count; ++k) {
+        const Int64 bits = entry(reinterpret_cast<const char*>(rests), k);
+        const Int64 last_place = std::max<Int64>(bits >> 52 & 0x7FF, 1) - 1075;
+        const Word dropped = Word(std::min<Int64>(std::max<Int64>(scale - last_place, 0), 53));
+        const Int64 leading = Int64(Word(bits) >> dropped << dropped) & -Int64(dropped < 53);
+        rests[k] = sign * (rests[k] - Costs::as_double(leading));
+    }
+}
+
 // Copies rows in the order that memory favours.
 const char* gather(const Costs& costs, Index first, Index rows, std::vector<Int64>& buffer) {
     const size_t columns = size_t(costs.columns);
@@ -118,6 +131,12 @@ const char* gather(const Costs& costs, Index first, Index rows, std::vector<Int6
 }
 
 }  // namespace
+
+void Costs::rests(Index i, const Index* columns, Index count, int scale, double* rests) const {
+    if (is_float) return float_rests(*this, i, columns, count, scale, rests);
+    const Int64 mask = power_of_two<Int64>(std::max(scale, 0)) - 1;
+    for (Index k = 0; k < count; ++k) rests[k] = double((at(i, columns[k]) ^ -Int64(negate)) & mask);
+}
 
 // The table is read once, band by band, at the scale of the largest cost so far. The bands before the
 // last change of scale are then written again; in most tables those are few.

@@ -30,17 +30,9 @@ struct Costs {
         return bits;
     }
 
-    // Of a finite entry, exactly. The rest of an integer is not negative, and needs a scale of at most
-    // 53; that of a float has the float's sign.
-    double rest(Index i, Index j, int scale) const {
-        const Int64 bits = at(i, j);
-        if (!is_float) return scale <= 0 ? 0 : double((negate ? ~bits : bits) & (power_of_two<Int64>(scale) - 1));
-        const int last_place = std::max(int(bits >> 52 & 0x7FF), 1) - 1075;
-        const int dropped = std::max(scale - last_place, 0);
-        const Int64 leading = dropped > 52 ? 0 : bits & -power_of_two<Int64>(dropped);
-        const double difference = as_double(bits) - as_double(leading);
-        return negate ? -difference : difference;
-    }
+    // The exact rests of the finite entries (i, columns[k]) for k < count. That of a float has the float's
+    // sign. That of an integer is not negative, and needs a scale of at most 53.
+    void rests(Index i, const Index* columns, Index count, int scale, double* rests) const;
 
     static double as_double(Int64 bits) {
         double x;

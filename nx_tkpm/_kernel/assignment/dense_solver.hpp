@@ -63,11 +63,13 @@ public:
 
 private:
     // Bids without an increment need not end. They stop paying after about so many for each row,
-    static constexpr Int64 bids_per_row = 3;
+    static constexpr Int64 bids_per_row = 2;
     // or, as a few rows go on outbidding each other, after one round for so many rows.
     static constexpr Index rows_per_round = 8;
     // An auction takes about so many scans for each column, so paths that need more give way to it.
-    static constexpr Int64 scans_per_auction = 16;
+    static constexpr Int64 scans_per_auction = 24;
+    // The need is judged by so many of the last paths, since a single long one means little.
+    static constexpr Int64 recent_paths = 8;
     // Each phase divides the increment by 2**phase_bits. After so many, the paths are tried again.
     static constexpr int phase_bits = 2, phases_per_auction = 6;
     // The last rows of a phase take most of its bids and teach little, so it leaves one in so many.
@@ -83,12 +85,28 @@ private:
     // The rows, and the dummy rows of cost zero that make the table square for an auction.
     Index bidders() const { return Index(column_of_.size()); }
 
-    // A square table starts from the least cost of each column. In a wide one, any may stay free.
+    // A square table starts from the least cost of each column, which about halves the scans. In a wide
+    // one any column may stay free, so all start equal.
     void set_first_prices(Watch& watch) {
-        std::fill_n(prices_, padded, rows == columns ? -dearest : 0);
-        if (rows == columns)
-            for (Index i = 0; i < rows; ++i) cover(costs(i), padded, prices_), watch.tick(padded);
+        const bool by_least_cost = rows == columns && !is_tiny() && !has_plateau();
+        std::fill_n(prices_, padded, by_least_cost ? -dearest : 0);
         std::fill(prices_ + columns, prices_ + padded, 8 * dearest);
+        if (!by_least_cost) return;
+        for (Index i = 0; i < rows; ++i) {
+            cover(costs(i), padded, prices_);
+            watch.tick(padded);
+        }
+    }
+
+    // If a row is one vector, paths alone are quickest.
+    bool is_tiny() const { return padded == lanes; }
+
+    // Whether a quarter of some sampled row shares its worst allowed cost, as behind a tracker's gate.
+    // A path across such cells ends at once, but only if the free columns have one price.
+    bool has_plateau() const {
+        for (const Index i : {0, rows / 2, rows - 1})
+            if (4 * count_worst(costs(i), columns, dearest) > columns) return true;
+        return false;
     }
 
     void unassign_all() {
@@ -108,15 +126,17 @@ private:
     // From the present prices. Unless it is patient, it gives up once an auction looks cheaper.
     bool assign_all(bool patient, Watch& watch) {
         unassign_all();
+        const Index rounds = is_tiny() ? 0 : 2 + rows / rows_per_round;
         Int64 bids = 0;
-        for (Index round = 0; round < 2 + rows / rows_per_round && bids < bids_per_row * bidders(); ++round) {
+        for (Index round = 0; round < rounds && bids < bids_per_row * bidders(); ++round) {
             bids += Int64(waiting_.size());
             bid_round(0, watch);
         }
-        Int64 usual_scans = 0, left = Int64(waiting_.size());  // the first is a moving average
+        Int64 recent_scans = 0;  // a moving sum over about `recent_paths`
+        Int64 left = Int64(waiting_.size());
         for (const Index i : waiting_) {
-            if (!patient && usual_scans * left > scans_per_auction * columns) return false;
-            usual_scans = (3 * usual_scans + augment(i, watch)) / 4;
+            if (!patient && recent_scans / recent_paths * left > scans_per_auction * columns) return false;
+            recent_scans += augment(i, watch) - recent_scans / recent_paths;
             --left;
         }
         return true;

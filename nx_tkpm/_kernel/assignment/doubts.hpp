@@ -22,10 +22,11 @@ public:
     // Finds the components, in O(rows * columns). A cell of cost `dearest` is forbidden, and never close.
     template <class W>
     void find(const DenseSolver<W>& solver, Watch& watch) {
-        list_arcs(solver, watch);
-        nodes_.assign(size_t(solver.columns) + 1, Node());
         members_.clear();
         ends_.clear();
+        if (solver.columns < mask_bits && is_acyclic(solver)) return;
+        list_arcs(solver, watch);
+        nodes_.assign(size_t(solver.columns) + 1, Node());
         path_.reserve(solver.rows);
         open_.reserve(solver.rows);
         visits_ = 0;
@@ -39,12 +40,15 @@ public:
         return {members_.data() + (component ? ends_[component - 1] : 0), members_.data() + ends_[component]};
     }
 
-    // Calls `visit(j)` for each close cell in the row that holds `column`, if j is in the same component.
-    template <class Visit>
-    void for_close(Index column, Visit visit) const {
+    // The columns of the same component that are close in the row that holds `column`, until the next call.
+    Span<Index> close_to(Index column) {
         const Index component = nodes_[column].component;
-        for (size_t arc = first_[column]; arc < first_[column + 1]; ++arc)
-            if (nodes_[heads_[arc]].component == component) visit(heads_[arc]);
+        Index* last = close_.data();
+        for (size_t arc = first_[column]; arc < first_[column + 1]; ++arc) {
+            *last = heads_[arc];
+            last += nodes_[*last].component == component;
+        }
+        return {close_.data(), last};
     }
 
 private:
@@ -64,13 +68,50 @@ private:
 
     Index hub() const { return Index(nodes_.size()) - 1; }
 
+    template <class W>
+    static W margin_of(const DenseSolver<W>& solver) {
+        return 2 * W(solver.rows);
+    }
+
+    template <class W>
+    static void mark_close(const DenseSolver<W>& solver, Index i, std::uint32_t* masks) {
+        const W limit = solver.level(i) + margin_of(solver);
+        mark_below(solver.costs(i), solver.prices(), solver.padded, limit, solver.dearest, masks);
+    }
+
+    // For a table so small that the search would take as long as the solve. It keeps dropping the nodes
+    // whose arcs all lead to dropped ones.
+    template <class W>
+    static bool is_acyclic(const DenseSolver<W>& solver) {
+        const W limit = solver.least_price() + margin_of(solver);
+        std::uint32_t arcs[mask_bits];
+        unsigned held_columns = 0, from_hub = 0;
+        for (Index i = 0; i < solver.rows; ++i) {
+            const Index own = solver.column_of(i);
+            mark_close(solver, i, &arcs[i]);
+            held_columns |= 1u << own;
+            from_hub |= unsigned(solver.prices()[own] < limit) << own;
+        }
+        const unsigned free_columns = ((1u << solver.columns) - 1) & ~held_columns;
+        for (unsigned left = held_columns, before = 0; left != before;) {
+            before = left;
+            const unsigned free_left = left & from_hub ? free_columns : 0;
+            for (Index i = 0; i < solver.rows; ++i) {
+                const unsigned own = 1u << solver.column_of(i);
+                left &= arcs[i] & (left | free_left) & ~own ? ~0u : ~own;
+            }
+            if (!left) return true;
+        }
+        return false;
+    }
+
     // A held column also gets an arc to itself, which stands for the assigned cell.
     template <class W>
     void list_arcs(const DenseSolver<W>& solver, Watch& watch) {
-        const W margin = 2 * W(solver.rows);
         const Index columns = solver.columns;
         first_.resize(size_t(columns) + 2);
-        masks_.resize(solver.padded / lanes);
+        masks_.resize((columns + mask_bits - 1) / mask_bits);
+        close_.resize(columns);
         heads_.clear();
         heads_.reserve(4 * size_t(columns));  // enough unless there are many ties
         for (Index column = 0; column < columns; ++column) {
@@ -80,17 +121,17 @@ private:
                 heads_.push_back(columns);
                 continue;
             }
-            const W* costs = solver.costs(i);
-            mark_below(costs, solver.prices(), solver.padded, W(solver.level(i) + margin), masks_.data());
+            mark_close(solver, i, masks_.data());
+            Index* last = close_.data();
             for (size_t block = 0; block < masks_.size(); ++block)
                 for (Word mask = masks_[block]; mask; mask &= mask - 1)
-                    if (const Index j = Index(block) * lanes + trailing_zeros(mask); costs[j] != solver.dearest)
-                        heads_.push_back(j);
+                    *last++ = Index(block) * mask_bits + trailing_zeros(mask);
+            heads_.insert(heads_.end(), close_.data(), last);
             watch.tick(columns);
         }
         first_[columns] = heads_.size();
         if (solver.rows < columns) {
-            const W limit = solver.least_price() + margin;
+            const W limit = solver.least_price() + margin_of(solver);
             for (Index i = 0; i < solver.rows; ++i)
                 if (solver.prices()[solver.column_of(i)] < limit) heads_.push_back(solver.column_of(i));
         }
@@ -140,7 +181,8 @@ private:
 
     std::vector<size_t> first_;  // by node, where its arcs start in `heads_`
     LargeVector<Index> heads_;
-    std::vector<std::uint16_t> masks_;
+    std::vector<std::uint32_t> masks_;  // of one row, as is the next
+    std::vector<Index> close_;
     std::vector<Node> nodes_;
     std::vector<Step> path_;
     std::vector<Index> open_;  // the nodes visited whose component is not yet known

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <type_traits>
 
@@ -78,15 +79,36 @@ TKPM_VECTORISED void cover(const W* costs, Index padded, W* __restrict prices) {
     for (size_t j = 0; j < in_vectors(padded); ++j) prices[j] = std::max<W>(prices[j], -costs[j]);
 }
 
-// Sets a bit for each column whose cost + price is below `limit`, in one mask for each vector.
+constexpr Index mask_bits = 32;
+
+// Looked up, because the oldest vector units cannot shift each lane by its own amount.
+inline constexpr auto single_bits = [] {
+    std::array<std::uint32_t, mask_bits> bits{};
+    for (Index j = 0; j < mask_bits; ++j) bits[j] = std::uint32_t(1) << j;
+    return bits;
+}();
+
+// Sets a bit for each cell that is not `forbidden` and whose cost + price is below `limit`.
 template <class W>
-TKPM_VECTORISED void mark_below(const W* costs, const W* prices, Index padded, W limit,
-                                std::uint16_t* __restrict masks) {
-    for (Index first = 0; first < padded; first += lanes, costs += lanes, prices += lanes) {
-        W mask = 0;
-        for (W j = 0; j < lanes; ++j) mask |= W(costs[j] + prices[j] < limit) << j;
-        *masks++ = std::uint16_t(mask);
+TKPM_VECTORISED void mark_below(const W* costs, const W* prices, Index padded, W limit, W forbidden,
+                                std::uint32_t* __restrict masks) {
+    for (Index first = 0; first < padded; first += mask_bits, costs += mask_bits, prices += mask_bits) {
+        const size_t count = in_vectors(std::min(padded - first, mask_bits));
+        std::uint32_t mask = 0;
+        for (size_t j = 0; j < count; ++j)
+            mask |= single_bits[j] & -std::int32_t((costs[j] + prices[j] < limit) & (costs[j] != forbidden));
+        *masks++ = mask;
     }
+}
+
+// How many costs equal the greatest that is not `forbidden`.
+template <class W>
+TKPM_VECTORISED Int64 count_worst(const W* costs, Index count, W forbidden) {
+    W worst = -forbidden, ties = 0;
+    for (Index j = 0; j < count; ++j)
+        worst = std::max<W>(worst, costs[j] - (costs[j] == forbidden ? 2 * forbidden : 0));
+    for (Index j = 0; j < count; ++j) ties += costs[j] == worst;
+    return ties;
 }
 
 // Every bit that is set in the magnitude of some cost.
