@@ -11,6 +11,7 @@
 #include "assignment/scans.hpp"
 #include "base/invariant.hpp"
 #include "base/memory.hpp"
+#include "base/random.hpp"
 #include "base/watch.hpp"
 
 namespace tkpm::assignment {
@@ -166,7 +167,7 @@ private:
         std::fill_n(distances_, padded, greatest<W>);
         tree_.clear();
         Int64 scans = 1;
-        Choice<W> nearest = scan(root, 2 * dearest);  // no cost + price is below the negative of that
+        Choice<W> nearest = scan(root, 2 * dearest, 0, watch);  // no cost + price is below the negative of that
         for (; !nearest.is_free(); ++scans) {
             const Index i = row_of_[nearest.column()];
             if (i < rows) {
@@ -176,8 +177,8 @@ private:
                 for (Index dummy = rows; dummy < bidders(); ++dummy)
                     if (column_of_[dummy] != none) settle(column_of_[dummy], nearest.value);
             }
-            nearest = scan(i, nearest.value - level(i));
-            watch.tick(padded);
+            // In a fixed order of ties, each search would go through the rows that the last one exhausted.
+            nearest = scan(i, nearest.value - level(i), W(scramble(root, i) % held<Word>), watch);
         }
         for (const Reached& reached : tree_) prices_[reached.column] += nearest.value - reached.distance;
         for (Index j = nearest.column(); j != none;) {
@@ -188,8 +189,9 @@ private:
         return scans;
     }
 
-    Choice<W> scan(Index i, W offset) {
-        return relax(costs(i), prices_, ranks_, padded, offset, W(i), distances_, parents_);
+    Choice<W> scan(Index i, W offset, W lot, Watch& watch) {
+        watch.tick(padded);
+        return relax(costs(i), prices_, ranks_, padded, offset, W(i), lot, distances_, parents_);
     }
 
     void settle(Index j, W distance) {

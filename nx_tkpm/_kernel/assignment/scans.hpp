@@ -53,9 +53,10 @@ TKPM_VECTORISED Choice<W> two_cheapest(const W* costs, const W* prices, const W*
 }
 
 // One step of Dijkstra's algorithm: `row` reaches each column at cost + price + offset, which must not be
-// negative. Returns the nearest column that is not settled.
+// negative. Returns the nearest column that is not settled. The bits of `lot`, which must be below `held`,
+// are flipped in the ranks, which shuffles the ties but keeps free columns first.
 template <class W>
-TKPM_VECTORISED Choice<W> relax(const W* costs, const W* prices, const W* ranks, Index padded, W offset, W row,
+TKPM_VECTORISED Choice<W> relax(const W* costs, const W* prices, const W* ranks, Index padded, W offset, W row, W lot,
                                 W* __restrict distances, W* __restrict parents) {
     using Unsigned = std::make_unsigned_t<W>;
     const size_t count = in_vectors(padded);
@@ -69,8 +70,8 @@ TKPM_VECTORISED Choice<W> relax(const W* costs, const W* prices, const W* ranks,
     }
     W rank = greatest<W>;
     for (size_t j = 0; j < count; ++j)
-        rank = std::min<W>(rank, ranks[j] | (distances[j] == W(least) ? 0 : greatest<W>));
-    return {W(least), rank};
+        rank = std::min<W>(rank, (ranks[j] ^ lot) | (distances[j] == W(least) ? 0 : greatest<W>));
+    return {W(least), rank ^ lot};
 }
 
 // Raises each price so that cost + price is not negative.
