@@ -362,5 +362,5 @@ def assign(
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]] | None:
     """The rows and columns of an optimal assignment, with the errors of `linear_sum_assignment`.
 
-    None unless `costs` is a table or a stack of tables of float64 or int64. Any strides will do.
+    None unless `costs` is a table or a stack, of float64, float32 or int64, with any strides.
     """

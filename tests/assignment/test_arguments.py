@@ -34,6 +34,7 @@ FORMS = {
     "backwards": lambda C: C[::-1, ::-1].copy()[::-1, ::-1],
     "unaligned": unaligned,
     "other byte order": lambda C: C.astype(C.dtype.newbyteorder()),
+    "own byte order by name": lambda C: C.view(C.dtype.newbyteorder().newbyteorder()),
     "list": np.ndarray.tolist,
     "objects": lambda C: C.astype(object),
     "nothing masked": np.ma.array,
@@ -45,7 +46,7 @@ FORMS = {
 @pytest.mark.parametrize("shape", [(1, 1), (5, 5), (4, 9), (9, 4), (60, 300), (300, 60)])
 def test_the_layout_changes_nothing_not_even_ties(form, shape):
     ties = np.random.default_rng(0).integers(1, 30, shape)
-    for C in (ties, ties / 10):
+    for C in (ties, ties / 10, (ties / 10).astype(np.float32)):
         assert np.array_equal(linear_sum_assignment(FORMS[form](C)), linear_sum_assignment(C))
 
 

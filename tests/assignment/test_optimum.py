@@ -58,6 +58,7 @@ def int64_ties(rng, r, c):
 TABLES = {
     "uniform": lambda rng, r, c: rng.random((r, c)),
     "plane": plane,
+    "float32": lambda rng, r, c: (last_places(rng, r, c) + plane(rng, r, c) ** 9).astype("f4"),
     "line": lambda rng, r, c: cdist(rng.beta(3, 2, (r, 1)), rng.beta(2, 3, (c, 1))),
     "products": lambda rng, r, c: np.outer(rng.normal(size=r), rng.random(c)),
     "sums": lambda rng, r, c: rng.random((r, 1)) + rng.normal(size=c),

@@ -10,12 +10,8 @@ constexpr Index band_entries = 2048;            // read twice, so they should st
 constexpr Index entries_per_line = 8;           // of the cache
 constexpr int least_scale = -1022;              // 2**scale and its inverse must be doubles
 
-// The memory may hold doubles, and need not be aligned.
-inline Int64 entry(const char* entries, size_t j) {
-    Int64 bits;
-    std::memcpy(&bits, entries + j * sizeof bits, sizeof bits);
-    return bits;
-}
+inline Int64 entry(const void* entries, size_t j) { return load<Int64>(static_cast<const char*>(entries) + 8 * j); }
+inline double as_double(Int64 bits) { return load<double>(&bits); }
 
 struct Extent {
     int top;  // the finite magnitudes are below 2**top
@@ -68,12 +64,10 @@ TKPM_VECTORISED bool cut_floats(const Band band, double factor, double unit) {
         for (size_t j = 0; j < band.columns; ++j) {
             const Int64 bits = entry(band.entries, i * band.columns + j);
             const Int64 allowed = has_forbidden ? -Int64((bits & INT64_MAX) != infinite) : -1;
-            const double cost = Costs::as_double(bits & allowed);
+            const double cost = as_double(bits & allowed);
             const Digit leading = Digit(cost * factor);
             const double rest = cost - leading * unit;
-            Int64 rest_bits;
-            std::memcpy(&rest_bits, &rest, sizeof rest);
-            rests |= rest_bits;
+            rests |= load<Int64>(&rest);
             digits[j] = leading | (Digit(~allowed) & CoarseSolver::dearest);
         }
     }
@@ -94,9 +88,9 @@ TKPM_VECTORISED bool cut_integers(const Band band, int scale, bool negate) {
 }
 
 bool cut(const Band& band, const Costs& costs, const Rounding& rounding) {
-    if (!costs.is_float) return cut_integers(band, rounding.scale, costs.negate);
+    if (!costs.is_float()) return cut_integers(band, rounding.scale, costs.negate);
     const auto power = [&](int exponent) {
-        const double size = Costs::as_double(Int64(exponent + 1023) << 52);
+        const double size = as_double(Int64(exponent + 1023) << 52);
         return costs.negate ? -size : size;
     };
     const double factor = power(-rounding.scale), unit = power(rounding.scale);
@@ -105,19 +99,19 @@ bool cut(const Band& band, const Costs& costs, const Rounding& rounding) {
 
 TKPM_VECTORISED void float_rests(const Costs costs, Index i, const Index* columns, Index count, Int64 scale,
                                  double* __restrict rests) {
-    for (Index k = 0; k < count; ++k) rests[k] = Costs::as_double(costs.at(i, columns[k]));
+    for (Index k = 0; k < count; ++k) rests[k] = as_double(costs.at(i, columns[k]));
     const double sign = costs.negate ? -1 : 1;
     for (Index k = 0; k < count; ++k) {
-        const Int64 bits = entry(reinterpret_cast<const char*>(rests), k);
+        const Int64 bits = entry(rests, k);
         const Int64 last_place = std::max<Int64>(bits >> 52 & 0x7FF, 1) - 1075;
         const Word dropped = Word(std::min<Int64>(std::max<Int64>(scale - last_place, 0), 53));
         const Int64 leading = Int64(Word(bits) >> dropped << dropped) & -Int64(dropped < 53);
-        rests[k] = sign * (rests[k] - Costs::as_double(leading));
+        rests[k] = sign * (rests[k] - as_double(leading));
     }
 }
 
 // Copies rows in the order that memory favours.
-const char* gather(const Costs& costs, Index first, Index rows, std::vector<Int64>& buffer) {
+const char* gather(const Costs costs, Index first, Index rows, std::vector<Int64>& buffer) {
     const size_t columns = size_t(costs.columns);
     buffer.resize(rows * columns);
     if (std::abs(costs.row_stride) < std::abs(costs.column_stride)) {
@@ -133,7 +127,7 @@ const char* gather(const Costs& costs, Index first, Index rows, std::vector<Int6
 }  // namespace
 
 void Costs::rests(Index i, const Index* columns, Index count, int scale, double* rests) const {
-    if (is_float) return float_rests(*this, i, columns, count, scale, rests);
+    if (is_float()) return float_rests(*this, i, columns, count, scale, rests);
     const Int64 mask = power_of_two<Int64>(std::max(scale, 0)) - 1;
     for (Index k = 0; k < count; ++k) rests[k] = double((at(i, columns[k]) ^ -Int64(negate)) & mask);
 }
@@ -142,7 +136,8 @@ void Costs::rests(Index i, const Index* columns, Index count, int scale, double*
 // last change of scale are then written again; in most tables those are few.
 Rounding write_leading_digits(const Costs& costs, int spare_bits, CoarseSolver& solver, std::vector<Int64>& buffer,
                               Watch& watch) {
-    const bool in_order = costs.column_stride == 8 && costs.row_stride == 8 * Int64(costs.columns);
+    const bool in_order =
+        costs.dtype != Dtype::float32 && costs.column_stride == 8 && costs.row_stride == 8 * Int64(costs.columns);
     const Index height = std::max(band_entries / costs.columns, in_order ? 1 : entries_per_line);
     const auto band_at = [&](Index first) {
         const Index rows = std::min(height, costs.rows - first);
@@ -152,14 +147,14 @@ Rounding write_leading_digits(const Costs& costs, int spare_bits, CoarseSolver& 
     };
 
     Rounding rounding;
-    rounding.scale = costs.is_float ? least_scale : 0;
+    rounding.scale = costs.is_float() ? least_scale : 0;
     int top = least_scale;
     Index stale = 0;
     for (Index first = 0; first < costs.rows; first += height) {
         const Band band = band_at(first);
         const size_t count = band.rows * band.columns;
-        const Extent extent = costs.is_float ? extent_of_floats(band.entries, count, costs.negate)
-                                             : extent_of_integers(band.entries, count);
+        const Extent extent = costs.is_float() ? extent_of_floats(band.entries, count, costs.negate)
+                                               : extent_of_integers(band.entries, count);
         rounding.is_valid = extent.is_valid;
         if (!extent.is_valid) return rounding;
         rounding.has_forbidden |= extent.has_forbidden;

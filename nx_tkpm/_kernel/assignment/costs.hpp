@@ -13,32 +13,37 @@ namespace tkpm::assignment {
 // Half the width of the costs: a scan covers twice as many, and the table takes half the cache.
 using CoarseSolver = DenseSolver<std::int32_t>;
 
-// A table of float64 or int64.
+// The memory may hold another type, and need not be aligned.
+template <class T>
+T load(const void* address) {
+    T value;
+    std::memcpy(&value, address, sizeof value);
+    return value;
+}
+
+enum class Dtype { int64, float64, float32 };
+
 struct Costs {
     const char* data;
     Index rows, columns;
     Int64 row_stride, column_stride;  // in bytes
-    bool is_float;
+    Dtype dtype;
     bool negate;  // an integer x becomes ~x, which is -x - 1 and cannot overflow
 
-    Costs transposed() const { return {data, columns, rows, column_stride, row_stride, is_float, negate}; }
+    bool is_float() const { return dtype != Dtype::int64; }
+    Costs transposed() const { return {data, columns, rows, column_stride, row_stride, dtype, negate}; }
 
-    // The bits of an entry.
+    // An integer, or the bits of a float as a double.
     Int64 at(Index i, Index j) const {
-        Int64 bits;
-        std::memcpy(&bits, data + i * row_stride + j * column_stride, sizeof bits);
-        return bits;
+        const char* address = data + i * row_stride + j * column_stride;
+        if (dtype != Dtype::float32) return load<Int64>(address);
+        const double widened = load<float>(address);
+        return load<Int64>(&widened);
     }
 
     // The exact rests of the finite entries (i, columns[k]) for k < count. That of a float has the float's
     // sign. That of an integer is not negative, and needs a scale of at most 53.
     void rests(Index i, const Index* columns, Index count, int scale, double* rests) const;
-
-    static double as_double(Int64 bits) {
-        double x;
-        std::memcpy(&x, &bits, sizeof x);
-        return x;
-    }
 };
 
 // What `write_leading_digits` found.

@@ -1,11 +1,15 @@
 // A small table is solved in a microsecond, and nanobind's arrays take longer than that to convert.
 // So arrays come and go by the buffer protocol here.
+#include <optional>
+#include <string_view>
+
 #include "assignment/assigner.hpp"
 #include "bindings/python.hpp"
 
 namespace tkpm {
 namespace {
 
+using assignment::Dtype;
 using assignment::Outcome;
 
 // The memory of an array, if the object has any.
@@ -20,10 +24,14 @@ public:
         if (is_open) PyBuffer_Release(&view);
     }
 
-    // Whether the items have 8 bytes in the machine's order, and one of these codes of the module `struct`.
-    bool holds(const char* codes) const {
-        const char* format = view.format + (view.format[0] == '=');  // marks an array that is not aligned
-        return view.itemsize == 8 && format[0] && !format[1] && std::strchr(codes, format[0]);
+    // None if the kernel cannot read the items. The format has the codes of the module `struct`.
+    std::optional<Dtype> dtype() const {
+        const bool names_own_order = view.format[0] == '=' || view.format[0] == (PY_LITTLE_ENDIAN ? '<' : '>');
+        const std::string_view code = view.format + names_own_order;
+        if (code == "d") return Dtype::float64;
+        if (code == "f") return Dtype::float32;
+        if ((code == "l" || code == "q") && view.itemsize == 8) return Dtype::int64;
+        return std::nullopt;
     }
 
     Py_buffer view;
@@ -53,8 +61,9 @@ struct Positions {
 nb::object assign(nb::handle array, bool maximize, nb::handle check, nb::handle empty, nb::handle intp) {
     const Buffer input(array, PyBUF_RECORDS_RO);
     const Py_buffer& view = input.view;
-    if (!input.is_open || (view.ndim != 2 && view.ndim != 3) || !input.holds("dlq")) return nb::none();
-    const bool is_stack = view.ndim == 3, is_float = input.holds("d");
+    const std::optional<Dtype> dtype = input.is_open ? input.dtype() : std::nullopt;
+    if (!dtype || (view.ndim != 2 && view.ndim != 3)) return nb::none();
+    const bool is_stack = view.ndim == 3;
     const Py_ssize_t *shape = view.shape + is_stack, *strides = view.strides + is_stack;
     const Py_ssize_t tables = is_stack ? view.shape[0] : 1, pairs = std::min(shape[0], shape[1]);
     const bool has_cells = tables && pairs;
@@ -65,9 +74,9 @@ nb::object assign(nb::handle array, bool maximize, nb::handle check, nb::handle 
     const Positions rows(empty, result_shape, intp), columns(empty, result_shape, intp);
     if (has_cells) {
         without_gil(check, [&](Watch& watch) {
-            assignment::Costs costs{nullptr,    Index(shape[0]), Index(shape[1]), strides[0],
-                                    strides[1], is_float,        maximize};
-            assignment::Assigner assigner(costs.rows, costs.columns);
+            const Index height = Index(shape[0]), width = Index(shape[1]);
+            assignment::Costs costs{nullptr, height, width, strides[0], strides[1], *dtype, maximize};
+            assignment::Assigner assigner(height, width);
             for (Py_ssize_t table = 0; table < tables; ++table) {
                 costs.data = static_cast<const char*>(view.buf) + table * view.strides[0];
                 const Outcome outcome =
