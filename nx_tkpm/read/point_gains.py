@@ -150,7 +150,7 @@ class _Probe(NamedTuple):
         dimensions, decisive = self.points.shape[1], self._decisive(1)
         repeated = decisive <= _rounding(dimensions, np.float64) * self.sums.min(axis=1)[:, None]
         measured = (self.squares <= 4 * decisive).sum(axis=1) * ~repeated[:, 0]
-        return bool(measured.mean() * dimensions < self.squares.shape[1])
+        return bool(np.median(measured) * dimensions < self.squares.shape[1])
 
     def suits_single_precision(self, minimise: bool) -> bool:
         """Whether that tells the best pairs from the rest."""

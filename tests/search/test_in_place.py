@@ -299,6 +299,7 @@ def test_unlimited_capacities_beside_few_allowed_pairs(monkeypatch):
 def test_wide_points_that_a_tree_serves_take_no_products(kind, monkeypatch):
     rng = np.random.default_rng(0)
     plane = rng.random((3000, 2)) if kind == "flat" else np.eye(4, 2)[np.arange(3000) % 4]
+    plane[0] = 5  # one point that is like no other
     X = np.hstack([plane, np.zeros((3000, 28))])
     monkeypatch.delattr("nx_tkpm.read.point_gains._by_products")
     assert outcome(from_points(X), maximize=False) == outcome(from_points(plane), maximize=False)
