@@ -7,12 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernel import assign
-from ..core.run import Run
 from ..read.frames import as_array
-from ..read.models import Rules, read_model
 from ..read.numbers import EXACT_IN_FLOATS, is_missing
-from ..read.weights import MAXIMISE, MINIMISE, packed
-from .answers import best_matching
+from ..read.weights import packed
+from .optimal import optimal_matching
 from .tables import from_bipartite
 
 __all__ = ["linear_sum_assignment"]
@@ -124,14 +122,12 @@ def _assign_objects(costs: NDArray[Any], maximize: bool) -> Positions:
 
 
 def _assign_table(costs: NDArray[Any], maximize: bool) -> Positions:
-    sense = MAXIMISE if maximize else MINIMISE
-    if is_missing(costs).any() or (costs == sense * math.inf).any():
+    unbounded = math.inf if maximize else -math.inf
+    if is_missing(costs).any() or (costs == unbounded).any():
         raise ValueError("matrix contains invalid numeric entries")
     table = from_bipartite(costs)
-    with Run() as run:
-        stated = read_model(table, "weight", sense, run, Rules(size="largest"))
-        M = best_matching(stated, "assignment", run, largest=True)
-    if M is None or len(M) < min(costs.shape):
+    M = optimal_matching(table, maximize=maximize, size="largest")
+    if len(M) < min(costs.shape):
         raise ValueError("cost matrix is infeasible")
     if not M.optimal:
         raise ValueError(
