@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .api.structure_input import Structure
 from .read.matrices import is_graphblas, is_graphblas_graph, is_matrix
-from .read.tables import Pairs
+from .read.pairs import Pairs
 from .structure.twins import check_twins
 
 __all__ = ["bandwidth_ordering", "prototype_matrix", "type_partition"]

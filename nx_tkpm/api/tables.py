@@ -1,11 +1,13 @@
 """Tables of weights and sets of points, as graphs."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..core.arguments import real_number
 from ..core.graph import first_true
 from ..core.run import Run
 from ..read.arrays import Cells
@@ -16,7 +18,8 @@ from ..read.frames import has_index
 from ..read.labels import Side, two_sides
 from ..read.matrices import computed, is_matrix, rows_of, stored
 from ..read.numbers import is_missing
-from ..read.tables import Pairs, Points, SparseTable, Table, surveyed
+from ..read.pairs import Pairs
+from ..read.tables import Points, SparseTable, Table, surveyed
 
 __all__ = ["from_bipartite", "from_pairwise", "from_points"]
 
@@ -162,7 +165,13 @@ def from_bipartite(C: Any) -> Pairs:
     return SparseTable(nodes, r, matrix, indexes=indexes)
 
 
-def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "euclidean") -> Pairs:
+def from_points(
+    X: Any,
+    Y: Any = None,
+    *,
+    metric: str | Callable[..., Any] = "euclidean",
+    max_distance: float | None = None,
+) -> Pairs:
     """Take points as a graph in which the weight of a pair is its distance.
 
     Under ``"euclidean"``, ``"sqeuclidean"``, ``"cityblock"``, ``"chebyshev"``, ``"cosine"`` and
@@ -179,6 +188,8 @@ def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "eu
     metric : str or callable
         As in ``scipy.spatial.distance.pdist``. The weight is the float that it gives. Under
         ``"mahalanobis"``, columns that are constant or follow from the others do not count.
+    max_distance : float, optional
+        Points that are further apart under the metric are no pair: a caliper, or a search radius.
 
     Returns
     -------
@@ -190,8 +201,8 @@ def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "eu
     Raises
     ------
     ValueError
-        If a coordinate is not finite, there are no columns, those of X and Y differ, or a label is
-        repeated.
+        If a coordinate is not finite, there are no columns, those of X and Y differ, a label is
+        repeated, or `max_distance` is negative or NaN.
     TypeError
         If a coordinate is no real number.
 
@@ -207,14 +218,18 @@ def from_points(X: Any, Y: Any = None, *, metric: str | Callable[..., Any] = "eu
     if isinstance(metric, str):
         metric = _ALIASES.get(metric.lower(), metric.lower())
         _check_metric(metric)
+    reach = math.inf if max_distance is None else real_number("max_distance", max_distance)
+    if not reach >= 0:
+        raise ValueError(f"max_distance must be at least 0, not {reach}; None sets no limit")
     first = _coordinates(X)
     r = len(first.values)
     if Y is None:
-        return Points(first.rows or range(r), None, (first.values,), metric, indexes=(first.rows,))
+        nodes = first.rows or range(r)
+        return Points(nodes, None, (first.values,), metric, reach, indexes=(first.rows,))
     second = matching_coordinates(first, _coordinates(Y), has_index(X) and has_index(Y))
     rows, columns = two_sides(first.rows, r, second.rows, len(second.values))
     sides, indexes = (first.values, second.values), (rows.labels, columns.labels)
-    return Points(_joined(rows, columns), r, sides, metric, indexes=indexes)
+    return Points(_joined(rows, columns), r, sides, metric, reach, indexes=indexes)
 
 
 # Pickles of their results call the readers by these names.

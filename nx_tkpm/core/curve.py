@@ -108,6 +108,11 @@ class Curve:
     def forbidden_below(self, threshold: int) -> "Curve":
         return self._with(piece.split(threshold)[1] for piece in self.pieces)
 
+    def within(self, reach: float) -> "Curve":
+        """Without the pairs whose gain, before scaling, is of greater magnitude."""
+        last = math.floor(Fraction(reach) * Fraction(2) ** self.gains.shift)
+        return self._with(piece.between(-last, last) for piece in self.pieces)
+
     def on_floats(self) -> list[tuple[float, float, int, int]]:
         """The pieces as the kernel takes them: each with the first and last float that it holds."""
         pieces = []

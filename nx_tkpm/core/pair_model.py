@@ -186,6 +186,15 @@ class PairModel(Model[Curve]):
         return prices[0] - constant
 
 
+def allowed_pairs(curve: Curve, n: int, split: int | None, most: int, run: Run) -> Edges | None:
+    """The pairs that the curve does not forbid, in order; None if there are over `most`."""
+    model = PairModel.of(curve.affine(0, -1), n, split, 0, 1)
+    solver = model.solver()
+    solver.solve(model.set_prices(solver, [0], 1), run.check)
+    found = solver.reduced_costs(2, most, 0, run.check)  # each has the same cost, doubled
+    return None if found is None else np.sort(found[0])
+
+
 def possible_partners(n: int, split: int | None) -> Counts:
     """By node of a table."""
     if split is None:

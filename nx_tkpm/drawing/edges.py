@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from ..core.graph import Edges, Graph, first_true
 from ..core.matching import Matching
 from ..core.run import Run
+from ..read.pairs import Pairs
 from ..read.source import Source
-from ..read.tables import Pairs, Points, Table
+from ..read.tables import Points, Table
 
 Listed = Sequence[tuple[Any, ...]]
 

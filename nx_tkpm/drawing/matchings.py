@@ -13,8 +13,9 @@ from ..core.run import Run
 from ..read.colors import same_color
 from ..read.instance import Reading, read_instance
 from ..read.numbers import is_number
+from ..read.pairs import Pairs
 from ..read.source import Source
-from ..read.tables import Pairs, Points, Table
+from ..read.tables import Points, Table
 from ..read.weights import MAXIMISE
 from . import layout
 from .canvas import (

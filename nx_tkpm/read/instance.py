@@ -22,8 +22,8 @@ from .frames import is_frame
 from .graphs import read_networkx
 from .matrices import is_matrix, read_matrix, read_pattern
 from .numbers import is_infinite
+from .pairs import Pairs
 from .source import ATTRIBUTES, Request, Source
-from .tables import Pairs
 from .weights import MAXIMISE, Scaling, Values, Weights, from_array, packed
 
 _ENTRIES = Request("weight")  # of a table or a matrix, as they are

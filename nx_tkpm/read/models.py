@@ -18,9 +18,10 @@ from ..core.run import Run
 from .aligned import is_aligned
 from .capacities import read_capacities, within_degrees
 from .instance import Instance, Reading
+from .pairs import InPlace, Pairs
 from .quotas import Quotas
 from .rules import Quota
-from .tables import InPlace, Pairs, Points
+from .tables import Points
 from .weights import MINIMISE, Weights, from_array
 
 _LISTED_SHARE = 4  # where a solution may hold one pair in so many, a core would save nothing
@@ -92,7 +93,7 @@ def read_model(
     reading = Reading(G, run, weight, quotas.requests)
     least, most = capacities = capacities or _capacities(G, reading.source, rules)
     if isinstance(G, Pairs):
-        _check_list(G, len(quotas.all))
+        _check_list(reading.source.graph.m, len(quotas.all))
     pairs = min(int(most.sum()) // 2, reading.source.graph.m)
     instance = reading.instance(sense, quotas.flags(reading), epsilon, pairs)
     instance = instance if every else instance.without_dominated()
@@ -123,10 +124,10 @@ def _is_better_listed(G: Pairs, most: Counts, size: str | int, sense: int) -> bo
     return bool(_LISTED_SHARE * pairs >= G.count)
 
 
-def _check_list(G: Pairs, quotas: int) -> None:
-    size = G.count * (memory.LISTED_BYTES + quotas * memory.ROW_BYTES)
+def _check_list(pairs: int, quotas: int) -> None:
+    size = pairs * (memory.LISTED_BYTES + quotas * memory.ROW_BYTES)
     way_out = "Quota.across, Quota.among and Quota.involving need no such list."
-    memory.check_memory(f"listing {G.count:,} pairs with {quotas:,} quotas", size, way_out)
+    memory.check_memory(f"listing {pairs:,} pairs with {quotas:,} quotas", size, way_out)
 
 
 def _range(quota: Quota, model: Model[Any]) -> tuple[int, int]:

@@ -12,9 +12,9 @@ from .aligned import is_aligned
 from .by_node import group_numbers, member_flags
 from .frames import is_vector
 from .instance import Reading
+from .pairs import Pairs
 from .rules import Quota, _Across, _Among, _Involving, called
 from .source import Request, Source
-from .tables import Pairs
 
 
 class Quotas:

@@ -1,12 +1,9 @@
 """Tables and points as graphs. They hold the caller's array, and list edges only on demand."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,152 +13,18 @@ import nx_tkpm
 from .._kernel import Gains
 from ..core import memory
 from ..core.curve import Curve
-from ..core.graph import Counts, Edges, Graph, Nodes, all_pairs
-from ..core.pair_model import possible_partners
+from ..core.graph import Counts, Graph, Nodes, all_pairs
+from ..core.pair_model import allowed_pairs
 from ..core.run import Run
 from ..core.threads import thread_count
-from .by_node import side_values
 from .condensed import condensed_places
 from .distances import all_distances
-from .labels import Labels, Side
-from .matrices import columns_of, rows_of, stored
-from .numbers import is_infinite
+from .matrices import rows_of, stored
+from .pairs import InPlace, Pairs
 from .point_gains import ANGLE_METRICS, TREE_METRICS, distance_curve
-from .source import Request, Source
 from .weights import MAXIMISE, MINIMISE, NotANumber, refusal
 
 _MANY_PLACES = 50  # for each node; fewer take less time to fill than the pairs take to count
-
-
-class InPlace(NamedTuple):
-    """The weights of all pairs, without a list of them. Edges are numbered as in a PairModel."""
-
-    curve: Curve  # times `unit`, it is the caller's weight, negated when minimising
-    unit: Fraction | int
-    weights: Callable[[Graph, Edges], NDArray[Any]]  # the caller's own, from ends and numbers
-
-    @classmethod
-    def of(cls, curve: Curve, weights: Callable[[Graph, Edges], NDArray[Any]]) -> "InPlace":
-        return cls(curve, Fraction(2) ** -curve.gains.shift, weights)
-
-    def with_ones(self, sense: int) -> "InPlace":
-        """The same pairs, each of weight 1."""
-        ones = self.curve.affine(0, sense)
-        return InPlace(ones, 1, lambda graph, _: np.ones(graph.m, np.int64))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Pairs(ABC):
-    """A graph that `from_pairwise`, `from_bipartite` or `from_points` made.
-
-    Pickles of release 0.2.0 name the subclasses in this module and hold their fields, but no
-    `indexes`. Later ones call the public reader again, and then restore the labels.
-    """
-
-    nodes: Sequence[Any]
-    split: int | None  # with two sides: the number of nodes on the first
-    indexes: tuple[Labels, ...] = field(default=(), kw_only=True)  # as in `Source`
-
-    def __len__(self) -> int:
-        return len(self.nodes)
-
-    def __repr__(self) -> str:
-        n, split = len(self.nodes), self.split
-        size = f"{n:,}" if split is None else f"{split:,} by {n - split:,}"
-        return f"<{type(self).__name__} of {size} nodes>"
-
-    @cached_property
-    def rows(self) -> list[Any]:
-        """The nodes of the first side, in order."""
-        return list(self._two_sides("rows")[0].nodes)
-
-    @cached_property
-    def columns(self) -> list[Any]:
-        """The nodes of the second side, in order."""
-        return list(self._two_sides("columns")[1].nodes)
-
-    def by_side(self, rows: Any, columns: Any) -> dict[Any, Any]:
-        """Give a mapping by node, for `capacity` or for groups.
-
-        Each side takes one value for all (a tuple is one value), a sequence in order, or a Series:
-        by label if that side has labels, and else in order.
-        """
-        first, second = self._two_sides("by_side")
-        values = side_values(first, rows, "rows") + side_values(second, columns, "columns")
-        return dict(zip(self.nodes, values, strict=True))
-
-    def positions(self, M: Iterable[tuple[Any, Any]]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """Give the row and the column of each pair, counted from 0 and sorted by row.
-
-        They are two arrays, as ``scipy.optimize.linear_sum_assignment`` gives them.
-        """
-        row, column = (
-            {node: place for place, node in enumerate(side.nodes)}
-            for side in self._two_sides("positions")
-        )
-        cells = []
-        for u, v in M:
-            a, b = (u, v) if u in row else (v, u)
-            if a not in row or b not in column:
-                raise ValueError(f"the matching holds {(u, v)!r}, which is not a row and a column")
-            cells.append((row[a], column[b]))
-        i, j = np.array(sorted(cells), np.intp).reshape(-1, 2).T.copy()
-        return i, j
-
-    def _two_sides(self, name: str) -> list[Side]:
-        if self.split is None:
-            raise TypeError(
-                f"`{name}` needs two sides, as from_bipartite(C) and from_points(X, Y) have them; "
-                "here any two nodes may be paired"
-            )
-        return self.bare().sides()
-
-    def _labelling(self) -> dict[str, Any]:
-        """What a pickle holds beside the arrays."""
-        return {"nodes": self.nodes, "indexes": self.indexes}
-
-    @property
-    def has_pairs(self) -> bool:
-        """Whether its shape allows a pair."""
-        return len(self) > 1 and self.split not in (0, len(self))
-
-    @property
-    def count(self) -> int:
-        """The pairs, forbidden ones included."""
-        n = len(self.nodes)
-        return n * (n - 1) // 2 if self.split is None else self.split * (n - self.split)
-
-    def bare(self, graph: Graph | None = None) -> Source:
-        """The nodes, with only these edges."""
-        graph = graph or Graph.from_ends(len(self.nodes), [], [])
-        return Source(self.nodes, graph, [], split=self.split, indexes=self.indexes)
-
-    def read(self, requests: list[Request], run: Run, weighed: bool) -> Source:
-        """An infinite entry is no edge. If the entries are `weighed`, that is left to them."""
-        size = memory.LISTED_BYTES
-        if any(request.key is ... for request in requests):
-            size += memory.ATTRIBUTE_BYTES
-        way_out = (
-            "The table's own weights need no such list, with any size, capacities, `top`, and "
-            "quotas on groups or sets of nodes; or pass a sparse matrix."
-        )
-        memory.check_memory(f"listing {self.count:,} pairs", self.count * size, way_out)
-        graph, values = self.entries(run)
-        if not weighed and (forbidden := is_infinite(values)).any():
-            graph, values = graph.spanning(~forbidden), values[~forbidden]
-        return replace(self.bare(graph), columns=columns_of(values, requests))
-
-    @abstractmethod
-    def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
-        """The edges and their weights."""
-
-    def partners(self, most: Counts, run: Run) -> Counts:
-        """No node has more possible partners. Beside large capacities, that leaves little slack."""
-        return possible_partners(len(self), self.split)
-
-    def in_place(self, sense: int, unweighted: bool, run: Run) -> InPlace | None:
-        """None if the edges have to be listed. There must be pairs."""
-        return None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -274,9 +137,11 @@ class SparseTable(Pairs):
 class Points(Pairs):
     sides: tuple[NDArray[Any], ...]  # one array of rows, or two
     metric: Any
+    max_distance: float = math.inf
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return nx_tkpm.from_points, self.sides, self._labelling() | {"metric": self.metric}
+        options = {"metric": self.metric, "max_distance": self.max_distance}
+        return nx_tkpm.from_points, self.sides, self._labelling() | options
 
     def coordinates(self) -> NDArray[np.float64]:
         rows = self.sides[0] if len(self.sides) == 1 else np.concatenate(self.sides, dtype=float)
@@ -296,20 +161,44 @@ class Points(Pairs):
                 f"the {self.metric} distance of {self.nodes[u]!r} and {self.nodes[v]!r} is NaN"
             )
 
-        return surveyed(Table(self.nodes, self.split, values), run, undefined)
+        beyond = None if self.max_distance == math.inf else values > self.max_distance
+        return surveyed(Table(self.nodes, self.split, values, beyond), run, undefined)
+
+    def _curve(self, minimise: bool, run: Run) -> Curve | None:
+        """None if the metric needs a table."""
+        curve = distance_curve(self.coordinates(), self.split, self.metric, minimise, run)
+        return curve if self.max_distance == math.inf else curve and curve.within(self.max_distance)
+
+    def _near(self, run: Run) -> tuple[Graph, NDArray[Any]] | None:
+        """The `entries` within `max_distance`; None if they need a table, or are too many."""
+        curve = self._curve(True, run) if self.count and self.max_distance < math.inf else None
+        room = memory.MEMORY_LIMIT // memory.SEARCHED_BYTES
+        edges = allowed_pairs(curve, len(self), self.split, room, run) if curve else None
+        if curve is None or edges is None:
+            return None
+        graph = Graph.from_ends(len(self), *np.divmod(edges, len(self)))
+        return graph, np.abs(curve.gains.at(edges))
+
+    def edge_count(self, run: Run) -> int:
+        near = self._near(run)
+        return near[0].m if near else self.count
 
     def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
-        return self.table(run).entries(run)
+        return self._near(run) or self.table(run).entries(run)
+
+    def partners(self, most: Counts, run: Run) -> Counts:
+        near = self._near(run) if most.sum() > _MANY_PLACES * len(self) else None
+        return near[0].degrees() if near else super().partners(most, run)
 
     def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:
-        curve = distance_curve(self.coordinates(), self.split, self.metric, False, Run())
+        curve = self._curve(False, Run())
         if curve is None:
             return self.table(Run()).at(u, v)
-        return np.ma.array(curve.gains.at(Graph(len(self), u, v).keys()))
+        distances = curve.gains.at(Graph(len(self), u, v).keys())
+        return np.ma.array(distances, mask=distances > self.max_distance)
 
     def in_place(self, sense: int, unweighted: bool, run: Run) -> InPlace | None:
-        minimise = unweighted or sense == MINIMISE
-        curve = distance_curve(self.coordinates(), self.split, self.metric, minimise, run)
+        curve = self._curve(unweighted or sense == MINIMISE, run)
         if curve is None:
             return self.table(run).in_place(sense, unweighted, run)
         found = InPlace.of(curve, lambda _, edges: np.abs(curve.gains.at(edges)))

@@ -40,7 +40,7 @@ CLOUDS = {
 KINDS = [*TABLES, *CLOUDS]
 
 
-def random_input(rng, kind, n):
+def random_input(rng, kind, n, calipers=0.4):
     """A table or points, and the same pairs as a sparse matrix."""
     draws, split = np.random.default_rng(rng.getrandbits(32)), rng.choice([None, n // 2, n // 3])
     graph, allowed = all_pairs(n, split), ...
@@ -48,8 +48,9 @@ def random_input(rng, kind, n):
         X = CLOUDS[kind](draws, n)
         metric = rng.choice(["euclidean"] * 3 + ["sqeuclidean", "cityblock", "chebyshev", "cosine"])
         sides = (X,) if split is None else (X[:split], X[split:])
-        G = from_points(*sides, metric=metric)
         weights = (pdist if split is None else cdist)(*sides, metric).ravel()
+        reach = draws.choice(weights) if draws.random() < calipers else np.inf
+        G, allowed = from_points(*sides, metric=metric, max_distance=reach), weights <= reach
     else:
         weights = TABLES[kind](draws, graph.m)
         allowed = draws.random(graph.m) >= rng.choice([0, 0, 0.5, 0.8])
@@ -153,7 +154,7 @@ def test_quotas_against_milp(kind):
 def test_the_top_k_functions_against_the_list(kind):
     rng = random.Random(kind)
     for _ in range(4):
-        G, listed = random_input(rng, kind, 120)
+        G, listed = random_input(rng, kind, 120, calipers=0)
         if G.split not in (None, 60):
             continue
         for function in (nx_tkpm.top_k_perfect_matching, nx_tkpm.min_top_k_perfect_matching):
