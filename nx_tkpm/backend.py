@@ -9,6 +9,7 @@ import numpy as np
 import nx_tkpm
 
 from ._kernel import Integers
+from .core.blossom import heaviest_matching
 from .core.graph import Edges, Mask
 from .core.list_model import ListModel
 from .core.run import Run, log
@@ -16,6 +17,8 @@ from .read.graphs import read_networkx
 from .read.source import Request, Source
 from .read.weights import MAXIMISE, MINIMISE, NotANumber, Scaling
 from .search.problem import Problem, solve
+
+_FEW_EDGES = 200  # up to here, setting up a search takes longer than the solve
 
 
 class _Unfit(Exception):
@@ -108,6 +111,8 @@ def _weighted(G: nx.Graph, weight: Any, sense: int, run: Run) -> tuple[Source, I
 def _general(G: nx.Graph, weight: Any, sense: int, largest: bool) -> set[tuple[Any, Any]]:
     run = Run()
     source, weights = _weighted(G, weight, sense, run)
+    if source.graph.m <= _FEW_EDGES:
+        return set(source.pairs(heaviest_matching(source.graph, weights, largest, run)))
     edges = _best(Problem(ListModel.of(source.graph, weights, least=0), largest), run)
     assert edges is not None
     return set(source.pairs(edges))

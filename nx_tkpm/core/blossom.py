@@ -19,6 +19,14 @@ def solve(solver: Solver, weights: Integers, run: Run, price: int = 0) -> bool:
     return solver.solve(weights, price, run.check)
 
 
+def heaviest_matching(graph: Graph, weights: Integers, largest: bool, run: Run) -> Edges:
+    """Of any size, or among the `largest`: then an edge is worth more than any change of weight."""
+    bonus = graph.n << weights.bits if largest else 0
+    solver = Solver(graph.u, graph.v, np.zeros(graph.n, np.int32), np.ones(graph.n, np.int32))
+    solve(solver, weights, run, -bonus)
+    return solver.edges()
+
+
 def perfect_solver(graph: Graph) -> Solver:
     ones = np.ones(graph.n, np.int32)
     return Solver(graph.u, graph.v, ones, ones)

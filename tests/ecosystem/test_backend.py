@@ -11,6 +11,7 @@ import networkx as nx
 import pytest
 
 import nx_tkpm
+from nx_tkpm.core import blossom
 from nx_tkpm.search import oracle
 
 import families
@@ -19,15 +20,23 @@ import oracles
 pytestmark = pytest.mark.filterwarnings("error")
 
 
+@pytest.fixture(params=["one solve", "the search"])
+def _route(request, monkeypatch):
+    if request.param == "the search":
+        monkeypatch.setattr("nx_tkpm.backend._FEW_EDGES", -1)
+
+
 @pytest.fixture
-def solves(monkeypatch):
+def solves(monkeypatch, _route):
     """Turns the backend on, and lists the solves that reach it."""
     calls, solve = [], oracle.solve
-    monkeypatch.setattr(oracle, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
+    for module in (oracle, blossom):
+        monkeypatch.setattr(module, "solve", lambda *a, **k: calls.append(a) or solve(*a, **k))
     monkeypatch.setattr(nx.config.backend_priority, "algos", ["tkpm"])
     return calls
 
 
+@pytest.mark.usefixtures("_route")
 @pytest.mark.parametrize("kind", ["uniform", "ties", "signed"])
 def test_against_networkx(kind):
     rng = random.Random(kind)
