@@ -3,9 +3,12 @@
 import math
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._kernel import Gains, Integers
 from .exact_numbers import to_float
@@ -45,6 +48,7 @@ class Curve:
     gains: Gains
     pieces: tuple[Piece, ...]
     domain: tuple[int, int]  # all scaled gains lie within this
+    line: NDArray[np.float64] | None = None  # by node, if a gain is minus the distance of two such
 
     @classmethod
     def of(cls, gains: Gains, least: float, most: float) -> "Curve":
@@ -60,7 +64,7 @@ class Curve:
             if joined and joined[-1][1:] == (piece.first - 1, piece.slope, piece.intercept):
                 piece = piece._replace(first=joined.pop().first)
             joined.append(piece)
-        return Curve(self.gains, tuple(joined), self.domain)
+        return replace(self, pieces=tuple(joined))
 
     def _ends(self) -> Iterator[int]:
         return (piece.at(gain) for piece in self.pieces for gain in (piece.first, piece.last))
@@ -112,6 +116,13 @@ class Curve:
         """Without the pairs whose gain, before scaling, is of greater magnitude."""
         last = math.floor(Fraction(reach) * Fraction(2) ** self.gains.shift)
         return self._with(piece.between(-last, last) for piece in self.pieces)
+
+    def as_line(self) -> tuple[NDArray[np.float64], float] | None:
+        """The points and the longest pair allowed, if the weights fall evenly along a line."""
+        if self.line is None or len(self.pieces) != 1:
+            return None
+        first, last, slope, _ = self.pieces[0]
+        return (self.line, -self._float(first, 1)) if slope >= 0 and last == 0 else None
 
     def on_floats(self) -> list[tuple[float, float, int, int]]:
         """The pieces as the kernel takes them: each with the first and last float that it holds."""

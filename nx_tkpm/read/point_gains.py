@@ -1,6 +1,7 @@
 """The distances of points as the kernel's gains, for the metrics that it can screen in place."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -50,7 +51,9 @@ def distance_curve(
             rows, split or -1, Metric[metric], minimise, thread_count(), run.check
         )
     largest = 2 * extent ** (2 if metric == "sqeuclidean" else 1)
-    return _curve(gains, _shift(rows, metric, run), largest, minimise)
+    curve = _curve(gains, _shift(rows, metric, run), largest, minimise)
+    is_line = rows.shape[1] == 1 and minimise and metric != "sqeuclidean" and extent > _NEAREST
+    return replace(curve, line=rows[:, 0]) if is_line else curve
 
 
 def _curve(gains: Gains, shift: int, largest: float, minimise: bool) -> Curve:

@@ -12,6 +12,7 @@ from ..core.run import Run
 from .descent import heaviest, search
 from .fair import FairSearch, dearest_bound
 from .incumbent import Incumbent
+from .line import largest_on_line
 from .rescue import rescue_for
 from .sizes import largest_sizes
 from .top import break_ties, heaviest_bound, search_top
@@ -37,6 +38,13 @@ def solve(problem: Problem, run: Run, present: Callable[[Edges, int], T]) -> T |
     If the run's time ends, it is that of the best so far, which Ctrl-C finds too.
     """
     model, lift = problem.model.without_forbidden()
+    fewest = max(model.low[0], model.sizes[0])
+    if (problem.largest or fewest) and (edges := largest_on_line(model, run)) is not None:
+        if len(edges) < fewest:
+            return None
+        is_asked = problem.top is None and (problem.largest or len(edges) == fewest)
+        if is_asked and model.meets_capacities(edges) and (value := model.worth(edges)) is not None:
+            return present(lift(edges), value)
     attempts = _Attempts(problem, run)
 
     def so_far() -> T | None:

@@ -89,10 +89,7 @@ GALLOP_GROWTH = 3  # of the edges that the search for a bottleneck adds after a 
 # Ranking
 
 RANKING_OPTIONS = 16  # edges of positive cost within the first gap
-FIRST_BATCH, BATCH_GROWTH = (
-    2000,
-    4,
-)  # solutions within a gap: this many, and so many per one yielded
+FIRST_BATCH, BATCH_GROWTH = 2000, 4  # solutions within a gap: at first, and for each one yielded
 RANKING_STEPS = 5000  # for each of those; Murty's method takes over ten times as many
 WINDOW_RETREAT = 256  # of a gap whose pairs are too many to list; that is mostly for ties
 RETREATS = 4  # to a narrower gap, before the solutions count as too many
@@ -100,3 +97,8 @@ RETREATS = 4  # to a narrower gap, before the solutions count as too many
 # Explaining a "no"
 
 DIAGNOSIS_EFFORT = 60  # subproblems for each question; an open one only makes the message longer
+
+# Points on a line
+
+LINE_PLACES = 10  # for each node; beyond that, a point for each place takes more room than a flow
+LINE_STEPS = 100_000  # points between two looks at the clock, about 0.1 s
