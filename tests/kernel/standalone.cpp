@@ -6,6 +6,7 @@
 #include <random>
 
 #include "algebra/determinant.hpp"
+#include "assignment/assigner.hpp"
 #include "gains/points.hpp"
 #include "gains/table.hpp"
 #include "gains/vectors.hpp"
