@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arguments import real_number
+from ..core.errors import warn
 from ..core.graph import first_true
 from ..core.run import Run
 from ..read.arrays import Cells
@@ -285,7 +286,21 @@ def _coordinates(given: Any) -> Cells:
             f"the coordinate {cells.name(row, column)} is NaN, infinite or masked; "
             "fill it in with fillna, or drop the point with dropna"
         )
+    if cells.values.dtype.kind in "iuO":
+        _warn_of_rounding(cells)
     return replace(cells, values=values)
+
+
+def _warn_of_rounding(cells: Cells) -> None:
+    """Of integers that no float holds, such as times in nanoseconds."""
+    for row, column in np.argwhere(np.abs(cells.values.astype(float)) >= 2**53):
+        number = cells.values[row, column]
+        if isinstance(number, int | np.integer) and int(float(number)) != int(number):
+            warn(
+                f"the coordinate {cells.name(row, column)} is {number}, which is rounded to a "
+                "float. Subtract an offset from its column, or take coarser units"
+            )
+            return
 
 
 def _checked(table: Table, missing: Callable[..., Exception]) -> Table:

@@ -52,8 +52,14 @@ def distance_curve(
         )
     largest = 2 * extent ** (2 if metric == "sqeuclidean" else 1)
     curve = _curve(gains, _shift(rows, metric, run), largest, minimise)
-    is_line = rows.shape[1] == 1 and minimise and metric != "sqeuclidean" and extent > _NEAREST
-    return replace(curve, line=rows[:, 0]) if is_line else curve
+    return replace(curve, line=rows[:, 0]) if minimise and _is_line(rows, metric) else curve
+
+
+def _is_line(rows: NDArray[np.float64], metric: str) -> bool:
+    """Whether each distance is a rounded difference. A Euclidean one is not if it underflows."""
+    if rows.shape[1] != 1 or metric == "sqeuclidean":
+        return False
+    return metric != "euclidean" or bool((np.diff(np.unique(rows)) > _NEAREST).all())
 
 
 def _curve(gains: Gains, shift: int, largest: float, minimise: bool) -> Curve:

@@ -66,3 +66,10 @@ def test_few_pairs_in_reach_need_no_table(monkeypatch):
 def test_bad_limits(reach, error):
     with pytest.raises(error, match="max_distance"):
         from_points([0, 1], max_distance=reach)
+
+
+@pytest.mark.parametrize("start", [17 * 10**17, 10**30])
+def test_integers_that_floats_round_are_warned_of(start):
+    with pytest.warns(UserWarning, match=f"{start + 100}.*rounded to a float"):
+        from_points([2**53, start + 100], max_distance=10)
+    assert len(from_points([2**60, 2**61])) == 2

@@ -49,8 +49,7 @@ def test_capacities_calipers_and_strata(kind, monkeypatch):
         options = {"capacity": capacity, "quotas": rng.choice([[], [], [strata]])}
         right = outcome(table, exact, **options)
         with monkeypatch.context() as patch:
-            if np.ptp(points.coordinates()):
-                patch.delattr("nx_tkpm.search.problem._Attempts")
+            patch.delattr("nx_tkpm.search.problem._Attempts")
             assert outcome(points, exact, **options) == right
 
 
@@ -75,3 +74,10 @@ def test_a_no_names_the_crowd():
     T = from_points([0, 0.1, 0.2, 5], [0, 0.15, 5, 5.1, 9], max_distance=0.5)
     with pytest.raises(nx_tkpm.NoFeasibleMatching, match=r"0, 1 and 2|0, 1, 2"):
         optimal_matching(T, maximize=False, capacity=T.by_side((1, 1), 1))
+
+
+def test_a_caliper_on_distances_whose_squares_underflow():
+    within = from_points([0, 1], [1e-170, 1], max_distance=0)  # scipy's distance is 0
+    assert len(nx_tkpm.min_weight_perfect_matching(within)) == 2
+    beyond = from_points([0, 1], [3e-162, 1], max_distance=3e-162)  # and here 3.14e-162
+    assert optimal_matching(beyond, maximize=False).edges == ((1, 3),)
