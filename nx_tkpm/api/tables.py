@@ -18,7 +18,7 @@ from ..read.condensed import check_order, node_count
 from ..read.frames import has_index
 from ..read.labels import Side, two_sides
 from ..read.matrices import computed, is_matrix, rows_of, stored
-from ..read.numbers import is_missing
+from ..read.numbers import EXACT_IN_FLOATS, is_missing
 from ..read.pairs import Pairs
 from ..read.tables import Points, SparseTable, Table, surveyed
 
@@ -293,7 +293,7 @@ def _coordinates(given: Any) -> Cells:
 
 def _warn_of_rounding(cells: Cells) -> None:
     """Of integers that no float holds, such as times in nanoseconds."""
-    for row, column in np.argwhere(np.abs(cells.values.astype(float)) >= 2**53):
+    for row, column in np.argwhere(np.abs(cells.values.astype(float)) >= EXACT_IN_FLOATS):
         number = cells.values[row, column]
         if isinstance(number, int | np.integer) and int(float(number)) != int(number):
             warn(

@@ -12,7 +12,6 @@ DISTANCE_BYTES = 8
 LISTED_BYTES = 64  # its ends, its weight in several forms, and masks
 ATTRIBUTE_BYTES = 300  # more, for the dict that a function is given
 SEARCHED_BYTES, ROW_BYTES = 250, 12  # in a window of the search, and more for each quota
-RESULT_BYTES = 250  # in a Matching
 # In the kernel, if both its ends have several places: on two sides, and else.
 FLOW_BYTES, GADGET_BYTES = 400, 1000
 

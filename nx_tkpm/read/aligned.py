@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.errors import a_few, warn
-from ..core.graph import Counts, Graph
+from ..core.graph import Counts, Graph, places_in
 from . import labels, matrices
 from .condensed import check_order, condensed_places
 from .frames import as_array, has_index, is_frame, is_vector
@@ -114,9 +114,6 @@ def _warn_of_numbers_out_of_order(nodes: Sequence[Any], in_order: Any, what: str
 
 
 def _look_up(keys: Counts, values: NDArray[Any], wanted: Counts) -> NDArray[Any]:
-    order = np.argsort(keys, kind="stable")
-    at = np.searchsorted(keys, wanted, sorter=order)
-    found = np.append(keys[order], -1)[at] == wanted
-    entries = np.zeros(len(wanted), values.dtype)
-    entries[found] = values[order[at[found]]]
+    at, entries = places_in(keys, wanted), np.zeros(len(wanted), values.dtype)
+    entries[at >= 0] = values[at[at >= 0]]
     return entries

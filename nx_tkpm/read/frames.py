@@ -29,10 +29,7 @@ _VECTORS = {
 
 def is_instance(value: Any, module: str, name: str | None = None) -> bool:
     """Like isinstance, without importing the library. Without a name, any class of it will do."""
-    return any(
-        name in (None, base.__name__) and base.__module__.partition(".")[0] == module
-        for base in type(value).__mro__
-    )
+    return any(library == module and name in (None, own) for library, own in _classes(value))
 
 
 def _classes(value: Any) -> set[tuple[str, str]]:

@@ -120,9 +120,9 @@ class Pairs(ABC):
         n = len(self.nodes)
         return n * (n - 1) // 2 if self.split is None else self.split * (n - self.split)
 
-    def edge_count(self, run: Run) -> int:
-        """The pairs that `entries` goes through."""
-        return self.count
+    def near_entries(self, run: Run) -> tuple[Graph, NDArray[Any]] | None:
+        """The same as `entries`, if they can be found without writing out all pairs."""
+        return None
 
     def bare(self, graph: Graph | None = None) -> Source:
         """The nodes, with only these edges."""
@@ -138,9 +138,10 @@ class Pairs(ABC):
             "The table's own weights need no such list, with any size, capacities, `top`, and "
             "quotas on groups or sets of nodes; or pass a sparse matrix."
         )
-        count = self.edge_count(run)
+        near = self.near_entries(run)
+        count = near[0].m if near else self.count
         memory.check_memory(f"listing {count:,} pairs", count * size, way_out)
-        graph, values = self.entries(run)
+        graph, values = near or self.entries(run)
         if not weighed and (forbidden := is_infinite(values)).any():
             graph, values = graph.spanning(~forbidden), values[~forbidden]
         return replace(self.bare(graph), columns=columns_of(values, requests))

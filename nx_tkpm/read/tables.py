@@ -20,6 +20,7 @@ from ..core.threads import thread_count
 from .condensed import condensed_places
 from .distances import all_distances
 from .matrices import rows_of, stored
+from .numbers import EXACT_IN_FLOATS
 from .pairs import InPlace, Pairs
 from .point_gains import ANGLE_METRICS, TREE_METRICS, distance_curve
 from .weights import MAXIMISE, MINIMISE, NotANumber, refusal
@@ -104,7 +105,7 @@ class Table(Pairs):
             return weighted and weighted.with_ones(sense)
         if wrong := below if sense == MINIMISE else above:
             raise refusal(sense * np.inf, sense, f"edge {tuple(self.nodes[x] for x in wrong)!r}")
-        if self.values.dtype.kind in "iu" and largest >= 2**53:  # a double would round it
+        if self.values.dtype.kind in "iu" and largest >= EXACT_IN_FLOATS:
             return None
         gains = self.gains(sense == MINIMISE)
         assert gains
@@ -169,7 +170,7 @@ class Points(Pairs):
         curve = distance_curve(self.coordinates(), self.split, self.metric, minimise, run)
         return curve if self.max_distance == math.inf else curve and curve.within(self.max_distance)
 
-    def _near(self, run: Run) -> tuple[Graph, NDArray[Any]] | None:
+    def near_entries(self, run: Run) -> tuple[Graph, NDArray[Any]] | None:
         """The `entries` within `max_distance`; None if they need a table, or are too many."""
         curve = self._curve(True, run) if self.count and self.max_distance < math.inf else None
         room = memory.MEMORY_LIMIT // memory.SEARCHED_BYTES
@@ -179,15 +180,11 @@ class Points(Pairs):
         graph = Graph.from_ends(len(self), *np.divmod(edges, len(self)))
         return graph, np.abs(curve.gains.at(edges))
 
-    def edge_count(self, run: Run) -> int:
-        near = self._near(run)
-        return near[0].m if near else self.count
-
     def entries(self, run: Run) -> tuple[Graph, NDArray[Any]]:
-        return self._near(run) or self.table(run).entries(run)
+        return self.table(run).entries(run)
 
     def partners(self, most: Counts, run: Run) -> Counts:
-        near = self._near(run) if most.sum() > _MANY_PLACES * len(self) else None
+        near = self.near_entries(run) if most.sum() > _MANY_PLACES * len(self) else None
         return near[0].degrees() if near else super().partners(most, run)
 
     def at(self, u: Nodes, v: Nodes) -> NDArray[Any]:

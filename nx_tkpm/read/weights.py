@@ -13,7 +13,7 @@ from .._kernel import Integers
 from ..core.exact_numbers import integers, to_float
 from ..core.graph import Edges, Mask, first_true
 from ..core.run import Run
-from .numbers import IRRATIONAL_BITS, Approximate, exact, total
+from .numbers import EXACT_IN_FLOATS, IRRATIONAL_BITS, Approximate, exact, total
 
 BITS = 8192  # of a weight on the common scale; all of float64 takes 2,098
 MAXIMISE, MINIMISE = 1, -1
@@ -146,7 +146,7 @@ class Scaling:
         if (edge := first_true(np.isnan(values) | (values == self.sense * math.inf))) is not None:
             raise refusal(values[edge], self.sense, f"edge {self.name_edge(edge)}")
         values = values[allowed]
-        if (np.abs(values) <= 2**53).all() and (values == np.rint(values)).all():
+        if (np.abs(values) <= EXACT_IN_FLOATS).all() and (values == np.rint(values)).all():
             # Integers were read as floats only for the infinities among them.
             return self.apply(values.astype(np.int64))[0], allowed
         return self._floats(values), allowed

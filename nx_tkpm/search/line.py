@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._kernel import Integers
 from ..core import memory
-from ..core.graph import Counts, Edges, Mask
+from ..core.graph import Counts, Edges, Mask, groups
 from ..core.model import Model
 from ..core.node_rules import Among
 from ..core.pair_model import PairModel
@@ -34,12 +34,12 @@ def largest_on_line(model: Model[Any], run: Run) -> Edges | None:
     if any(isinstance(rule, Among) for rule in model.forbidden):
         return None
     x, reach = line
-    part = model.parts()
-    order = np.lexsort((x, part))
+    part, order = model.parts(), np.argsort(x, kind="stable")
     places = np.repeat(order, model.most[order])  # a node has a point for each of its places
     found = []
-    for stratum in np.split(places, np.flatnonzero(np.diff(part[places])) + 1):
+    for group in groups(part[places], int(part.max()) + 1):
         run.check()
+        stratum = places[group]
         first, second = stratum[stratum < split], stratum[stratum >= split]
         i, j = _pairs(x[first], x[second], reach, run)
         found.append(first[i] * n + second[j])
