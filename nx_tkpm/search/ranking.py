@@ -92,12 +92,16 @@ class _Ranking:
         self._model, self._run, self._shrinker = model, run, _Shrinker(model, run)
         self._top = model.value_of(first)  # of the next tier; all above are out
         self._out = {np.sort(first).tobytes()}  # those that are out, of the value `_top`
-        widest = self._shrinker.costs.gap_for(tuning.RANKING_OPTIONS)
-        self._width = 1 + (model.big_m if widest is None else widest)
+        self._options = tuning.RANKING_OPTIONS
+        self._width = self._width_for_options()
         self._count = 1
         self._retreats = 0  # to a narrower tier, since the last one that held a solution
         self._are_many = False  # too many to list, from here on
         self._most_pairs = min(first_window(len(model.most)), window_room(model.rows_per_edge))
+
+    def _width_for_options(self) -> int:
+        widest = self._shrinker.costs.gap_for(self._options)
+        return 1 + (self._model.big_m if widest is None else widest)
 
     def others(self) -> Iterator[Edges]:
         while self._top >= self._model.least_value:
@@ -149,6 +153,10 @@ class _Ranking:
         self._top, self._out = cutoff, set()
         if self._count > before:
             self._retreats = 0
+        elif sub.model.has_sums:
+            # The rounding of a linear program's prices leaves tiny costs, and so a tiny first tier.
+            self._options *= tuning.EMPTY_TIER_GROWTH
+            self._width = max(self._width, self._width_for_options())
         # Each tier is found from the top again, so the solutions should about triple with each.
         if self._count < 2 * before:
             self._width *= 2

@@ -154,6 +154,7 @@ GALLOP_GROWTH = 3  # of the edges that the search for a bottleneck adds after a 
 # Ranking
 
 RANKING_OPTIONS = 16  # edges of positive cost within the first gap
+EMPTY_TIER_GROWTH = 2  # of those, with sums; each tier takes a search for each edge of a solution
 FIRST_BATCH, BATCH_GROWTH = 2000, 4  # solutions within a gap: at first, and for each one yielded
 RANKING_STEPS = 5000  # for each of those; Murty's method takes over ten times as many
 WINDOW_RETREAT = 256  # of a gap whose pairs are too many to list; that is mostly for ties

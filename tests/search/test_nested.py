@@ -1,5 +1,6 @@
 """Limits on nested groups are part of one solve."""
 
+import itertools
 from functools import cache, partial
 
 import networkx as nx
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import LinearConstraint
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 
 import nx_tkpm
 from nx_tkpm import Quota, from_bipartite, from_points, optimal_matching
@@ -191,3 +192,20 @@ def test_nodes_are_not_called_scarce_where_a_teams_limit_is():
     ]
     with pytest.raises(nx_tkpm.NoFeasibleMatching, match="at most 0 pairs of 2 can"):
         optimal_matching(G, maximize=True, size="any", quotas=quotas)
+
+
+def test_the_second_best_under_limits_that_cross_takes_few_tiers():
+    """Rounded prices leave costs near 1e-16, and the first tier is as narrow as those."""
+    rng, edges = np.random.default_rng(0), list(itertools.combinations(range(14), 2))
+    X = rng.random((14, 2))
+    job = mixtures.Job(from_points(X), 14, None, edges, pdist(X).tolist())
+    job.maximize, job.size, job.capacity = True, "any", dict.fromkeys(range(14), (0, 3))
+    for groups in 5, 4:
+        order = rng.permutation(14).tolist()
+        for members in (order[i::groups] for i in range(groups)):
+            limit(job, members, 0, 1, per=sorted(set(order) - set(members)))
+    first, second = itertools.islice(nx_tkpm.ranked_matchings(job.G, **job.arguments), 2)
+    best = job.chosen(first)
+    job.rows.append(({e: 1 if e in best else -1 for e in range(91)}, -91, len(best) - 1))
+    assert job.score(job.chosen(second)) == job.score(job.by_milp())
+    assert second.stats["matchings"] < 300
