@@ -175,7 +175,7 @@ def _labels(matrix: Any, source: Source, what: str) -> tuple[Labels, Labels]:
     if not is_frame(matrix):
         n = len(source.nodes)
         if is_vector(matrix) and len(matrix) == n * (n - 1) // 2:  # any other has the wrong shape
-            check_order(matrix, what)
+            check_order(matrix, what, may_be_by_node=len(matrix) == n)
         return None, None
     if not has_index(matrix) and not source.sides()[-1].labels:
         return None, None  # polars and pyarrow name every column, whether or not that means a node

@@ -1,6 +1,7 @@
 """The vector that scipy's ``pdist`` gives: the upper triangle of a square table, row by row."""
 
 import math
+from collections.abc import Sequence
 from itertools import chain, combinations
 from typing import Any
 
@@ -24,13 +25,16 @@ def node_count(length: int) -> int:
     return n
 
 
-def check_order(vector: Any, what: str) -> None:
-    """Only the order of a vector says which entry is whose, so an index must not say otherwise."""
-    index = labels_of(vector.index) if is_series(vector) else ()
-    if not index or isinstance(index, range):
+def check_order(vector: Any, what: str, may_be_by_node: bool = False) -> None:
+    """Only the order of a vector says which entry is whose, so an index must not say otherwise.
+
+    Three nodes have three pairs, so there even the default index may mean the nodes.
+    """
+    if not is_series(vector):
         return
+    index: Sequence[Any] = labels_of(vector.index) or range(len(vector))
     if not all(isinstance(label, tuple) and len(label) == 2 for label in index):
-        if index != list(range(len(index))):
+        if may_be_by_node or not (isinstance(index, range) or index == list(range(len(index)))):
             warn(
                 f"{what} is read as pdist's vector, in its order, and its index "
                 f"({a_few(index, 3)}) is ignored. Pass its to_numpy() if that is meant"

@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from .._kernel import BranchAndCut, Integers
-from ..core.graph import Mask
+from ..core.graph import Edges, Mask
+from ..core.sums import nonzero
 from . import tuning
 from .annealing import Annealer
 from .context import Context
@@ -41,6 +42,7 @@ class Cutter:
         self._is_rounded = np.zeros(columns, bool)
         self._is_rounded[exact.sums.edge[is_wide(exact.sums)[exact.sums.row]]] = True
         weights = weights.joined(Integers.zeros(columns - len(weights)))
+        self._has_weight, self._ties = nonzero(weights), set[int]()
         self._search = BranchAndCut(
             weights,
             program.rows,
@@ -58,10 +60,23 @@ class Cutter:
     def _take(self, chosen: Mask, context: Context) -> None:
         model = self._sub.model
         edges = np.flatnonzero(chosen[: model.graph.m])
-        if self._is_rounded.any() and model.worth(edges) is None:
-            self._search.exclude(self._is_rounded)
-        else:
-            context.offer(self._sub, edges)
+        if self._is_rounded.any():
+            if (worth := model.worth(edges)) is None:
+                self._search.exclude(self._is_rounded)
+                return
+            if self._sub.base + worth <= context.cutoff:
+                self._exclude_if_met_before(edges)
+        context.offer(self._sub, edges)
+
+    def _exclude_if_met_before(self, edges: Edges) -> None:
+        """A widened row can hold the bound above a solution that is not sought.
+
+        It would then come again with each choice of the weightless edges, such as those of gadgets.
+        """
+        key = hash(edges[self._has_weight[edges]].tobytes())
+        if key in self._ties:
+            self._search.exclude(self._has_weight)
+        self._ties.add(key)
 
     def advance(self, context: Context, subproblems: float) -> bool:
         """Go on for as long as so many subproblems of the tree take. True if the search is over."""

@@ -120,6 +120,12 @@ def test_slips(rules, words):
         optimal_matching(nx.complete_graph(4), maximize=True, **rules())
 
 
+def test_three_amounts_in_a_series_may_be_meant_for_the_three_nodes():
+    hours = Quota.total(pd.Series([1, 2, 3]), at_most=3)
+    with pytest.warns(UserWarning, match="read as pdist's vector"):
+        optimal_matching(nx.complete_graph(3), maximize=True, quotas=[hours])
+
+
 def test_a_difference_is_no_slip_where_one_side_comes_first():
     gaps = Quota.total(lambda u, v, _: v - u, at_most=2)
     assert (
@@ -175,6 +181,21 @@ def test_near_misses_of_a_limit_are_not_tried_one_by_one(on_a_grid, monkeypatch)
     assert sum(map(Fraction, amounts[T.positions(M)])) <= limit
     assert M.optimal
     assert len(found) < 30
+
+
+def test_a_tie_at_the_limit_is_not_met_with_each_choice_in_the_gadgets(monkeypatch):
+    monkeypatch.setattr("nx_tkpm.search.tuning.PLANES_ROWS", 1)  # or no branch is needed
+    G, side, long = nx.empty_graph(7), math.sqrt(2), math.sqrt(5)
+    lengths = {0: "04 12", 1: "06 35 46", side: "13 23", long: "15 16 25 26 36"}
+    for length, pairs in lengths.items():
+        G.add_edges_from([(int(u), int(v)) for u, v in pairs.split()], weight=length)
+    limit = 2 + Fraction(side) + 4 * Fraction(long)
+    marked = nx.Graph([(0, 6), (1, 3), (1, 5), (2, 6), (3, 5)])
+    quotas = [Quota(lambda u, v, data: marked.has_edge(u, v), at_most=2, per=list(G))]
+    quotas += [Quota.total("weight", at_least=limit)] * 2
+    M = optimal_matching(G, maximize=False, capacity=3, quotas=quotas)
+    assert (M.value, M.optimal) == (pytest.approx(float(limit)), True)
+    assert M.stats["branches"] < 200
 
 
 def test_amounts_may_be_infinite_where_the_pair_is_forbidden():
