@@ -429,6 +429,18 @@ def test_the_core_of_a_table_of_products_stays_small():
     assert solver.size < 25 * 2 * n
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_uneven_hosts_with_no_place_to_spare(seed):
+    """A sample of them lacks places, and the first pairs that are chosen hold no solution."""
+    rng = np.random.default_rng(seed)
+    C = rng.integers(1000, size=(900, 300)) + 20 * np.arange(300)
+    places = np.bincount(rng.integers(300, size=900), minlength=300)
+    T = nx_tkpm.from_bipartite(C)
+    M = nx_tkpm.optimal_matching(T, maximize=False, capacity=T.by_side((1, 1), places))
+    wide = C.repeat(places, axis=1)
+    assert (M.value, M.optimal) == (wide[linear_sum_assignment(wide)].sum(), True)
+
+
 @pytest.mark.parametrize("places", [(0, 45), (0, 60), (45, 70), (50, 50)])
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
 def test_schools_that_all_applicants_rank_alike(form, places):

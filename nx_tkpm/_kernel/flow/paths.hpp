@@ -36,7 +36,7 @@ public:
             if (!grow_both(passes_before_transfers * edges)) transfers_.emplace(t_, watch_);
         } else {
             const bool is_tight = tight_part * load.spare <= load.used;
-            const bool is_done = grow_both((is_tight ? tight_passes : loose_passes) * edges);
+            const bool is_done = is_tight ? grow_while_quick(tight_passes * edges) : grow_both(loose_passes * edges);
             if (!is_done && paths_left() > few_paths) estimate(t_, most_passes * edges, watch_);
         }
         grow_both(INT64_MAX);
@@ -59,6 +59,7 @@ private:
     // more, while the paths are then shorter. So it comes after this many, and stops after the last.
     static constexpr Int64 tight_part = 10, tight_passes = 6, loose_passes = 500, most_passes = 1500;
     static constexpr Int64 few_paths = 150;  // even at a pass each, they take no longer than an estimate
+    static constexpr Int64 quick_part = 4;   // of the paths left; at one such a turn, they too end before it would
 
     // How a node is reached: over one edge, or by a transfer, which has up to two.
     struct Link {
@@ -125,6 +126,15 @@ private:
     }
     bool uses_transfers(Index x) const { return transfers_ && !t_.nodes[x].is_applicant; }
     Span<Step> arcs_of(Index x) const { return uses_transfers(x) ? t_.before_thin(x) : t_.at(x); }
+
+    // In turns of so many steps. False if it stopped after one that mended too little.
+    bool grow_while_quick(Int64 steps) {
+        for (Int64 left = paths_left(); !grow_both(steps);) {
+            const Int64 before = std::exchange(left, paths_left());
+            if (quick_part * (before - left) <= before) return false;
+        }
+        return true;
+    }
 
     // False if it stopped after so many steps.
     bool grow_both(Int64 steps) {

@@ -35,11 +35,11 @@ public:
         }
     }
 
-    // False if it takes more than so many steps, as it would forever if there is no flow.
+    // False if there is no flow, or if it takes more than so many steps.
     bool run(Int64 first_epsilon, Int64 steps, Watch& watch) {
         const Int64 end = watch.work() + steps;
         for (epsilon_ = first_epsilon; epsilon_ > 0; epsilon_ /= shrinkage)
-            if (!refine(end, watch)) return false;
+            if (!refine(end, epsilon_ < first_epsilon, watch)) return false;
         return true;
     }
 
@@ -51,6 +51,7 @@ public:
 private:
     static constexpr Int64 shrinkage = 8;                         // of epsilon; from 4 to 16 makes little difference
     static constexpr Int64 lowest_potential = -(Int64(1) << 60);  // far from any overflow
+    static constexpr Int64 steps_per_look = 16;  // for each half, between looks for stranded excess, which take one
 
     struct Half {
         Int64 cost;
@@ -59,7 +60,7 @@ private:
 
     Index nodes() const { return Index(excess_.size()); }
 
-    bool refine(Int64 end, Watch& watch) {
+    bool refine(Int64 end, bool has_flow, Watch& watch) {
         for (Index x = 0; x < nodes(); ++x) {
             current_[x] = first_[x];
             for (Index a = first_[x]; a < first_[x + 1]; ++a) {
@@ -71,10 +72,35 @@ private:
         Fifo<Index> active;
         for (Index x = 0; x < nodes(); ++x)
             if (excess_[x] > 0) active.push(x);
-        while (!active.empty()) {
+        for (Int64 last_look = watch.work(); !active.empty();) {
             if (!discharge(active.pop(), active, end, watch)) return false;
+            if (has_flow || watch.work() - last_look < steps_per_look * Int64(halves_.size())) continue;
+            if (is_stranded(watch)) return false;
+            last_look = watch.work();
         }
         return true;
+    }
+
+    // Whether some excess has no way to a node that lacks flow. It would be pushed around forever.
+    bool is_stranded(Watch& watch) const {
+        std::vector<bool> has_way(nodes());
+        std::vector<Index> pending;
+        const auto reach = [&](Index x) {
+            has_way[x] = true;
+            pending.push_back(x);
+        };
+        for (Index x = 0; x < nodes(); ++x)
+            if (excess_[x] < 0) reach(x);
+        while (!pending.empty()) {
+            const Index x = pending.back();
+            pending.pop_back();
+            for (Index a = first_[x]; a < first_[x + 1]; ++a)
+                if (!has_way[halves_[a].to] && halves_[halves_[a].opposite].room) reach(halves_[a].to);
+            watch.tick(first_[x + 1] - first_[x]);
+        }
+        for (Index x = 0; x < nodes(); ++x)
+            if (excess_[x] > 0 && !has_way[x]) return true;
+        return false;
     }
 
     void push(Index x, Half& half, Index amount) {

@@ -17,6 +17,7 @@ constexpr Index sample_stride = 4, least_sampled = 120;
 constexpr double most_sampled = 8e8;  // pairs
 // Of each node after a guess: all of them if that was for large hosts, and else more if there are hubs.
 constexpr Index hosted_choices = 3, spare_choices = 10;
+constexpr Index leaf_choices = 3;   // more at first, with leaves; 2 to 5 are within a tenth of each other
 constexpr Index large_places = 16;  // a share of fewer would be too coarse
 // Hosts that keep this many places in a thinner sample get one, up to this stride.
 constexpr Int64 ample_places = 500, widest_stride = 16;
@@ -26,6 +27,21 @@ constexpr Int64 many = 4, vast = 32;
 // A random pair whose gain has this many bits more than any of the core is a penalty.
 constexpr int penalty_bits = 24;
 constexpr Int64 steps_per_dear_gain = 100;  // it passes over the coordinates of two long vectors
+
+// Where no place is to spare, one side of a sample may well need more than the other has. It then needs less.
+void fit_needs(Capacities& capacities, Index split) {
+    std::vector<Index>& least = capacities.least;
+    Int64 excess[2] = {};  // by side
+    for (Index x = 0; x < Index(least.size()); ++x) {
+        excess[x < split] += least[x];
+        excess[x >= split] -= capacities.most[x];
+    }
+    for (Index x = 0; x < Index(least.size()); ++x) {
+        const Index cut = Index(std::clamp<Int64>(excess[x < split], 0, least[x]));
+        least[x] -= cut;
+        excess[x < split] -= cut;
+    }
+}
 
 }  // namespace
 
@@ -125,7 +141,7 @@ PairSource::Side PairSource::sought_hosts() const {
 Index PairSource::first_choices() const {
     Index count = gains_.first_choices;
     // Of the best pairs of a node with leaves, only some are of the kinds that it needs.
-    if (!gadgets_.kinds.empty()) count += usual_choices;
+    if (!gadgets_.kinds.empty()) count += leaf_choices;
     // Beside a multitude, a few more cost little, and save the rounds in which hubs or teams lack partners.
     if (is_multitude(many) && gadgets_.capacities.has_hubs() && large_hosts().empty()) {
         const Index quiet = quiet_side().size();
@@ -265,6 +281,7 @@ std::vector<double> PairSource::solve_sample(const std::vector<Index>& nodes, in
     for (const Grouping& grouping : groupings_)
         groupings.push_back({grouping.rule, sampled(grouping.label), grouping.labels});
     const Sample sample(gains_, nodes);
+    if (sample.split != none) fit_needs(capacities, sample.split);
     PairSource source(sample, capacities, std::move(groupings), most_pairs_);
     source.set_tariff({tariff_.pieces, {}, tariff_.bonuses});
     Solver solver(source, capacities);
