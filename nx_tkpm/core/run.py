@@ -14,9 +14,8 @@ from .errors import TimeLimitExceeded, plural
 log = logging.getLogger("nx_tkpm")
 
 _AMPLE = 300  # times the reading; even a slow weighted solve takes a fraction of that
-_LATE = (
-    0.4  # of the time limit: what is left must still suffice for a first solution by other means
-)
+# Of the time limit: what is left must still suffice for a first solution by other means.
+_LATE = 0.4
 
 
 class Run:

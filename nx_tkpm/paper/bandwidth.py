@@ -14,6 +14,7 @@ from .separators import Objective, Recursion
 from .tables import Table, edges_of
 from .trace import UNTRACED
 from .tuples import count_tuples
+from .type_counts import TypeCounts
 
 _STEPS_PER_TUPLE = 1000  # the ratio of the two work limits, so that Algorithm 1 is refused alike
 
@@ -49,7 +50,8 @@ def optimise(problem: TopK) -> None:
         own_weights, own_blobs = weights.take(names), labels.astype(np.int32)
         table: Table = {}
         for count in counts_for(len(nodes)):
-            *_, solver = improvements(part, own_weights, own_blobs, shape, count, run, UNTRACED)
+            fresh = TypeCounts(part, own_weights, own_blobs, shape, count, run, UNTRACED)
+            *_, solver = improvements(fresh, count)
             assert solver.value is not None
             table[count] = solver.value, names[solver.extension()]
         return table

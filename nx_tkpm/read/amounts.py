@@ -8,7 +8,7 @@ import numpy as np
 
 from .._kernel import Integers
 from ..core.curve import Curve
-from ..core.exact_numbers import integers
+from ..core.exact_numbers import divided_by_gcd, integers
 from ..core.graph import first_true
 from ..core.run import Run
 from .aligned import aligned_table, is_aligned
@@ -18,7 +18,6 @@ from .scaling import NUMBERS_PER_LOOK, common_denominator
 from .tables import Table, surveyed
 from .weights import BITS, MAXIMISE, NotANumber, from_array, packed
 
-_MACHINE_BITS = 62  # that numpy can take the gcd of
 _AMOUNT_BITS = BITS // 2  # of an amount on the common scale
 
 
@@ -63,11 +62,8 @@ def listed_amounts(values: Any, what: str, name_edge: Callable[[int], str], run:
             checked(edge)  # which raises the error for it
         scaled, shift = Integers.from_floats(values, False)
         unit = Fraction(2) ** -shift
-    if scaled.bits > _MACHINE_BITS:
-        return Amounts(scaled, unit)
-    plain = scaled.coarse(0)
-    divisor = max(int(np.gcd.reduce(plain)), 1)
-    return Amounts(Integers.from_array(plain // divisor), unit * divisor)
+    scaled, divisor = divided_by_gcd(scaled)
+    return Amounts(scaled, unit * divisor)
 
 
 def _on_one_scale(numbers: list[int | Fraction], what: str, run: Run) -> tuple[Integers, Fraction]:

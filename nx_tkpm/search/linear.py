@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from .._kernel import BranchAndCut, Integers
+from ..core.exact_numbers import divided_by_gcd
 from ..core.graph import Edges, Mask
 from ..core.sums import nonzero
 from . import tuning
@@ -19,19 +20,14 @@ from .program import Program, Ranged, counts_of, is_wide, on_grids
 from .relax import Dual
 from .subproblem import Listed
 
-_MACHINE_BITS = 62  # that numpy can take the gcd of
-
 
 class Cutter:
     """The search of one subproblem, which can be taken up again. It must have no fixing."""
 
     def __init__(self, sub: Listed, context: Context) -> None:
-        weights, self._sub, self._unit = sub.model.weights, sub, 1
+        self._sub = sub
         self.spent = 0.0  # in subproblems of the tree
-        if weights.bits <= _MACHINE_BITS:  # a better solution is better by their gcd
-            plain = weights.coarse(0)
-            self._unit = max(int(np.gcd.reduce(plain)), 1)
-            weights = Integers.from_array(plain // self._unit)
+        weights, self._unit = divided_by_gcd(sub.model.weights)  # a better one is better by that
         exact = counts_of(sub.model)
         counts, columns = on_grids(exact, len(weights), sub.model.high[0])
         oracle = ListOracle(sub.model, context.scale, context.run)

@@ -125,7 +125,7 @@ def _solve(model: ListModel, prices: Sequence[int], cap: int, oracle: Oracle[Any
     chosen, by_node = _start(model, prices, shift, oracle)
     start = np.append([float(p / f) for p, f in zip(prices, factors, strict=True)], by_node)
     gains = model.weights.floats(shift)
-    duals = start + _change_of_duals(program, gains, highest, start, chosen, oracle.run)
+    duals = start + _change_of_duals(program, units, gains, highest, start, chosen, oracle.run)
     duals[~(np.abs(duals) > _ROUNDING * highest)] = 0
     found = (round(Fraction(y) * f) for y, f in zip(duals.tolist(), factors, strict=False))
     is_capped = bool(np.abs(duals[:counts]).max() > (1 - tuning.LEAST_GAIN) * highest)
@@ -140,14 +140,20 @@ def _row_units(program: Program) -> Floats:
 
 
 def _change_of_duals(
-    program: Program, weights: Floats, highest: float, start: Floats, chosen: Edges, run: Run
+    program: Program,
+    units: Floats,
+    weights: Floats,
+    highest: float,
+    start: Floats,
+    chosen: Edges,
+    run: Run,
 ) -> Floats:
     """From the duals `start` to the best, for the rows in their units.
 
     After the edges come a column for the slack of each row, and two ways out of each count's range,
     which cost `highest`.
     """
-    m, counts, units = len(weights), len(program.shifts), _row_units(program)
+    m, counts = len(weights), len(program.shifts)
     values, reach = program.values / units[program.rows], 2.0 * m + 1
     low, high = (np.clip(end / units, -reach, reach) for end in (program.low, program.high))
     rows, ways_out = np.arange(len(low), dtype=np.int32), np.repeat([1.0, -1.0], counts)

@@ -44,9 +44,8 @@ LINEAR_NODES = 2000
 PLANES_ROWS = 3  # that bind; with more, a linear program finds the prices
 # That program starts with so many edges, or so many for each node. Fewer take more rounds.
 POOL_EDGES, POOL_DEGREE = 2000, 4
-NEAR_POOL_PART = (
-    4  # so that even a late round, in which few edges gain, brings enough to be the last
-)
+# Of those, so that even a late round, in which few edges gain, brings enough to be the last.
+NEAR_POOL_PART = 4
 # Of an edge that joins them, beside weights of 1. Less is the program's own error.
 LEAST_GAIN = 1e-7
 SETTLED_PART = 0.001  # of the bound's fall so far; prices that may gain less are good enough
@@ -95,9 +94,8 @@ WORTH_ANOTHER_ROUND = 9 / 10  # the same for one more search for needless edges
 WINDOW_PAIRS, WINDOW_DEGREE = 200_000, 16
 SAMPLE_CHOICES = 4  # of each node in the first such sample
 SAMPLE_EFFORT = 30  # subproblems in it; it proves nothing, so it gets few
-NODES_PER_PROGRAM = (
-    500  # with sums, as many again for so many nodes, or the first program may not end
-)
+# With sums, as many again for so many nodes, or the first program may not end.
+NODES_PER_PROGRAM = 500
 WINDOW_GROWTH = 4  # of all these, from one try to the next
 PAIRS_PER_EFFORT = 20_000  # listing so many takes as long as a subproblem
 

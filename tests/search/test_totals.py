@@ -269,6 +269,7 @@ def test_a_total_is_stored_by_public_names():
     quota = Quota.total("km", at_least=-0.5, per=["a"], name="trips")
     stored = pickle.dumps(quota)
     assert b"_Total" not in stored
+    assert b"nx_tkpm.read" not in stored
     assert vars(pickle.loads(stored)) == vars(quota)
 
 
